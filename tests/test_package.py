@@ -12,8 +12,8 @@ from pandas_explain import core
 PACKAGE = Path(pandas_explain.__file__).parent
 # Each part may import those before it.
 LAYERS = [
-    *("messages", "core", "table", "model", "cutting", "fitting", "editing", "analysis"),
-    *("monitoring", "export", "widget", "drift", "cluster_tree", "sweep"),
+    *("messages", "core", "table", "model", "cutting", "fitting", "editing", "axes"),
+    *("summary", "analysis", "monitoring", "export", "widget", "drift", "cluster_tree", "sweep"),
     *("accessor", "estimator", "dask", "polars", "__init__"),
 ]
 

@@ -20,8 +20,8 @@ from ..table.sources.base import check_largest_weight
 from ..table.space import Space
 from ..table.survey.choosing import Chooser, check_width
 from ..table.survey.survey import Spelling, Survey, survey_of
+from .correlation_weights import related
 from .options import Options, column_factors, column_list
-from .relating import related
 from .table_notes import empty_rows_note, table_notes
 
 EXCLUDED = "it is in exclude"

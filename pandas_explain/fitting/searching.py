@@ -24,7 +24,7 @@ from ..cutting.binning import Binned
 from ..cutting.margins import CLEAR_GAP, along_clear_gaps, widened
 from ..cutting.retuning import with_best_sets, with_old_splits, with_room
 from ..cutting.thresholds import ROUNDING_SHARE, RowLosses, settled
-from ..cutting.wording import best_worded
+from ..cutting.tie_breaking import best_worded
 from ..model.settings import Settings
 from ..model.tree import RuleTree
 from ..table.space import Space

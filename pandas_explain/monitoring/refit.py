@@ -36,7 +36,7 @@ from ..table.parallel import serial_blas
 from ..table.rows import Rows
 from ..table.sources import Source
 from .matching import carried_on, overlap
-from .renewing import renewed
+from .rescaling import renewed
 from .shifts import VERDICTS, Shifts, shifts
 
 # The share of the cost, or after `explain` of the rows in agreement, that a new shape must gain.

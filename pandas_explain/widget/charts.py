@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.bins import Bins, tick_texts
-from ..analysis.tails import with_tail
+from ..axes.bins import Bins, tick_texts
+from ..axes.log_axis import with_tail
 from ..core.arrays import Array, Floats, Ints
 from ..core.moments import ratio
 from ..model.splits import SetSplit, ThresholdSplit

@@ -7,8 +7,8 @@ import pytest
 
 from pandas_explain.core.quantiles import quantile
 from pandas_explain.table.cells.values import Values
+from pandas_explain.table.survey.exact_sums import exact_sum
 from pandas_explain.table.survey.statistics import Statistics
-from pandas_explain.table.survey.sums import exact_sum
 
 RNG = np.random.default_rng(0)
 SIZE = 50_000

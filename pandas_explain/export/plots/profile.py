@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...analysis.features import Feature, features
-from ...analysis.outcomes import shown_outcomes
-from ...analysis.telling import (
+from ...analysis.feature_ranking import (
     best_of_each_column,
     by_column,
     most_telling,
     without_echoes,
     without_mirrors,
 )
+from ...analysis.features import Feature, features
+from ...analysis.outcomes import shown_outcomes
 from ...model.distributions import watched
 from ...model.model import Model
 from ...table.rows import Rows

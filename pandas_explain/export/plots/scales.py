@@ -14,8 +14,8 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axis import Axis
 
-from ...analysis.bins import tick_texts
-from ...analysis.tails import TailAxis
+from ...axes.bins import tick_texts
+from ...axes.log_axis import TailAxis
 from ...core.arrays import Floats, Mask
 from ...model.conditions import Among, Condition
 from ...model.model import Model

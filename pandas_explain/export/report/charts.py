@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...analysis.feature_ranking import distances
 from ...analysis.features import Feature
-from ...analysis.telling import distances
 from ...core.arrays import Floats
 from ...model.model import Model
 from ...table.columns import CategoryColumn, NumberColumn, RankColumn

@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...analysis.features import Feature, features
-from ...analysis.importance import importance, variation_accounted_for
-from ...analysis.notes import notes
-from ...analysis.outcomes import shown_outcomes
-from ...analysis.telling import (
+from ...analysis.feature_ranking import (
     best_of_each_column,
     by_column,
     most_telling,
     without_echoes,
     without_mirrors,
 )
+from ...analysis.features import Feature, features
+from ...analysis.importance import importance, variation_accounted_for
+from ...analysis.notes import notes
+from ...analysis.outcomes import shown_outcomes
 from ...analysis.traits import Trait, traits
 from ...model.figures import Match
 from ...model.model import Model, default_name

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...analysis.bins import Bins
-from ...analysis.tails import with_tail
+from ...axes.bins import Bins
+from ...axes.log_axis import with_tail
 from ...core.arrays import Floats
 from ...model.distributions import watched
 from ...model.model import Model

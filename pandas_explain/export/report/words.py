@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.bins import tick_texts, with_commas
+from ...axes.bins import tick_texts, with_commas
 from ...messages import in_words
 from ...model.conditions import Among, Condition, Range
 from ...model.model import Model

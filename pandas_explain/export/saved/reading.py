@@ -21,7 +21,7 @@ from .column_names import name_from
 from .columns import column_from, split_from
 from .fields import Field, FormatError
 from .settings import label_from, settings_from
-from .sums import distribution_from, outcomes_from
+from .statistics import distribution_from, outcomes_from
 
 Key = TypeVar("Key", bound=Hashable)
 

@@ -9,7 +9,7 @@ from .column_names import name_json
 from .columns import column_json, split_json
 from .fields import Json, figure_json
 from .settings import settings_json
-from .sums import distribution_json, leaf_outcomes_json
+from .statistics import distribution_json, leaf_outcomes_json
 
 FORMAT = "pandas-explain"
 VERSION = 2

@@ -12,7 +12,7 @@ from ...core.quantiles import whole_masses
 from ...core.sampling import priorities, select
 from ..cells.values import Values
 from ..hashing import hash_values, leading_bits
-from .sums import chunks, exact_sum
+from .exact_sums import chunks, exact_sum
 
 _SKETCH_SIZE = 4096
 # Up to the size of a table that is searched whole, partitions keep every value. Its scale, and

@@ -13,8 +13,8 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.quantiles import quantile
 from ..cells.values import EXACT_FLOATS, Number, Values
+from .exact_sums import exact_sum, power_sums
 from .sketch import KEPT_WHOLE, Sketch, by_rank, in_order, to_merge
-from .sums import exact_sum, power_sums
 
 _LARGEST = Fraction(sys.float_info.max)
 

@@ -23,10 +23,10 @@ from ..cells.values import EXACT_FLOATS, Values, any_of
 from ..parallel import map_in_order
 from ..sources import Partition, Source
 from .advice import advice
-from .forms import Conversion, Form, common_form
+from .common_dtype import Conversion, Form, common_form
+from .exact_sums import exact_sum
 from .identifiers import named_as_identifier
 from .statistics import Statistics
-from .sums import exact_sum
 from .tally import Tally
 
 T = TypeVar("T")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandas_explain.analysis.bins import Bins
+from pandas_explain.axes.bins import Bins
 
 SHAPES = {
     "even": lambda rng: rng.uniform(-3, 70, 2000),

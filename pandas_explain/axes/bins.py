@@ -14,7 +14,7 @@ from ..table.cells.roundness import TIME_UNITS
 from ..table.cells.values import Number, Values
 from ..table.columns import DateColumn, DurationColumn, NumberColumn, OrderedColumn, RankColumn
 from .grid import grid
-from .tails import TailAxis
+from .log_axis import TailAxis
 
 # The rows beyond this share at either end go into the end bins, if the others would fill less than
 # these parts of a straight axis and of a log-like one.
