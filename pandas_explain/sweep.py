@@ -14,6 +14,7 @@ from .fitting.options import Options
 from .fitting.sweeping import Swept, fit_each, left_out_note
 from .messages import listed
 from .model.model import Model
+from .model.notes import Note, Subject
 
 # Cutting one bell-shaped or flat group in two gives halves that score at most about 0.63.
 _CLEAR_SILHOUETTE = 0.7
@@ -132,7 +133,7 @@ def best_tree(frame: object, ks: range, options: Options) -> ClusterTree:
             f'k="auto" tries up to {ks[-1]} clusters and chose that many, so more may fit better. '
             f"Compare them with sweep(range(2, {3 * ks[-1]})), or use segment()."
         )
-        model = replace(model, notes=(note, *model.notes))
+        model = replace(model, notes=(Note(note, Subject.TREE, action=True), *model.notes))
     return fitted_tree(model, swept.rows)
 
 

@@ -1,4 +1,4 @@
-"""All that the user should know about a tree: the notes of its fit, and those on its clusters."""
+"""All that the user should know about a tree: its stored notes, and those that its figures give."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ..messages import counted, in_words
 from ..model.model import Model
+from ..model.notes import Note, Subject
 from ..model.tree import ROOT, Label
 from ..table.cells.quoting import name_text
 from ..table.columns import Column, NumberColumn, OrderedColumn
@@ -17,7 +18,11 @@ _MOST_NAMED = 3
 
 
 def notes(model: Model) -> list[str]:
-    return [*model.notes, *filter(None, [tiny_clusters_note(model)])]
+    """The sentences that every view shows. Those that ask for action come first."""
+    found = list(model.notes)
+    if tiny := tiny_clusters_note(model):
+        found.append(Note(tiny, Subject.TREE, action=True))
+    return [note.text for note in sorted(found, key=lambda note: not note.action)]
 
 
 def lone_clusters(model: Model) -> list[Label]:
@@ -65,10 +70,10 @@ def tiny_clusters_note(model: Model) -> str | None:
 def _farthest_out(model: Model, label: Label) -> tuple[Column, float]:
     """The column in which the cluster's centre lies the most deviations from that of all rows."""
     space, figures = model.space, model.figures
-    own, whole = model.means(figures.clusters[label]), model.means(figures.nodes[ROOT])
+    center, whole = model.means(figures.clusters[label]), model.means(figures.nodes[ROOT])
     deviations = [*map(model.deviation, space.ordered)]
     shares = whole[len(space.ordered) :] / np.where(space.heights > 0, space.heights, np.inf)
     spreads = np.append(deviations, space.heights * np.sqrt(np.maximum(shares * (1 - shares), 0)))
-    scores = np.abs(own - whole) / np.where(spreads > 0, spreads, np.inf)
+    scores = np.abs(center - whole) / np.where(spreads > 0, spreads, np.inf)
     column = max(space.columns, key=lambda column: scores[space.slices[column.key]].max())
     return column, float(scores.max())

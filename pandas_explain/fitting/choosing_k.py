@@ -18,6 +18,7 @@ from ..core.objectives import OBJECTIVES
 from ..core.objectives.base import Batch
 from ..core.points import Points
 from ..core.sampling import priorities, select
+from ..model.notes import Note, Subject
 from ..model.settings import Settings
 from ..table.space import Space
 from .searching import least_rows
@@ -48,7 +49,7 @@ _OVERLAP = "The groups overlap, so the number of segments is a choice: another k
 
 class Choice(NamedTuple):
     k: int
-    note: str
+    note: Note
 
 
 class _Parting(NamedTuple):
@@ -83,14 +84,15 @@ def choices_of_k(
         if space.rule_columns is None and _is_clear(points, weights, own)
     ]
     if clear:
-        yield Choice(max(clear), f"The rows fall into {max(clear)} clearly separate groups.")
+        k = max(clear)
+        yield Choice(k, Note(f"The rows fall into {k} clearly separate groups.", Subject.TREE))
     useful = (
         _useful_k(partings)
         if space.rule_columns is None or len(partings) >= _HANDIEST
         else _HANDIEST
     )
     for k in range(min(useful, most), 0, -1):
-        yield Choice(k, _OVERLAP)
+        yield Choice(k, Note(_OVERLAP, Subject.TREE))
 
 
 def _partings(points: Points, weights: Floats, itself: Floats, most: int) -> dict[int, _Parting]:

@@ -68,6 +68,7 @@ def checked_settings(options: Options, k: int, *, explaining: bool = False) -> S
         objective=objective.name,
         method=EXPLAIN if explaining else options.method,
         scale=options.scale,
+        column_weights=tuple(column_factors(options.column_weights).items()),
         max_leaves=_max_leaves(options.max_leaves, k),
         max_depth=_max_depth(options.max_depth, k),
         min_cluster_size=_min_cluster_size(options.min_cluster_size),

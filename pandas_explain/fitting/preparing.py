@@ -9,6 +9,7 @@ from operator import and_
 from typing import NamedTuple
 
 from ..messages import listed
+from ..model.notes import Note
 from ..model.settings import Settings
 from ..table.columns import Column
 from ..table.empty_rows import count_empty_rows
@@ -21,8 +22,8 @@ from ..table.space import Space
 from ..table.survey.choosing import Chooser, check_width
 from ..table.survey.survey import Spelling, Survey, survey_of
 from .correlation_weights import related
-from .options import Options, column_factors, column_list
-from .table_notes import empty_rows_note, table_notes
+from .options import Options, column_list
+from .table_notes import table_notes
 
 EXCLUDED = "it is in exclude"
 _UNWEIGHTED = "its weight in column_weights is 0"
@@ -36,7 +37,7 @@ class Prepared:
     n_rows: int
     weight_column: Hashable | None
     outcomes: tuple[Column, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 class _Roles(NamedTuple):
@@ -51,7 +52,7 @@ class _Roles(NamedTuple):
 
 def prepare(source: Source, options: Options, settings: Settings) -> Prepared:
     """`source` is a snapshot, and carries the given labels if there are any."""
-    factors = column_factors(options.column_weights)
+    factors = dict(settings.column_weights)
     source.require(list(factors), "column_weights names")
     weight_column = None
     if options.sample_weight is not None:
@@ -79,19 +80,12 @@ def prepare(source: Source, options: Options, settings: Settings) -> Prepared:
     outcomes = chooser.described(roles.outcomes, "outcomes", space.all_columns)
     used = {column.name for column in space.all_columns}
     skipped = {name: why for name, why in (skipped | roles.reserved).items() if name not in used}
-    notes = notes_on(survey, space, outcomes, settings)
+    notes = table_notes(survey, space.all_columns, outcomes, clean=settings.clean)
     return Prepared(rows, space, skipped, survey.rows, weight_column, outcomes, notes)
 
 
 def rows_for(source: Source, space: Space, settings: Settings) -> Rows:
     return Rows(source, space.all_columns, settings.given_labels)
-
-
-def notes_on(
-    survey: Survey, space: Space, outcomes: Sequence[Column], settings: Settings
-) -> tuple[str, ...]:
-    empty = [empty_rows_note(survey.empty_rows, clean=settings.clean)] if survey.empty_rows else []
-    return (*empty, *table_notes(survey, space.all_columns, outcomes))
 
 
 def surveyed(

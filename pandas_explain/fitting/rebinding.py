@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
+import numpy as np
+
+from ..model.distributions import watched
+from ..model.figures import Figures
 from ..model.model import Model
+from ..model.notes import Note, Subject, notes_about
 from ..model.settings import Settings
+from ..table.columns import DateColumn, NumberColumn
 from ..table.empty_rows import count_empty_rows
 from ..table.rows import Rows
 from ..table.sources import LABELS, WEIGHTS, Source, source_of
-from .preparing import no_rows, rows_for
+from ..table.survey.survey import Survey
+from .preparing import no_rows, rows_for, surveyed
 from .searching import least_rows
+from .table_notes import table_notes
 
 
 def source_for(model: Model, frame: object, asker: str) -> Source:
@@ -29,10 +38,44 @@ def rebound(model: Model, frame: object, asker: str = "with_data") -> tuple[Mode
     if model.settings.clean and count_empty_rows(source, [model.space.columns[0].name]):
         source = source.ignoring_empty_rows(source.names)
     rows = rows_for(source, model.space, model.settings)
-    model = model.on_rows(rows)
-    if not model.figures.rows:
+    measured = model.on_rows(rows)
+    if not measured.figures.rows:
         raise no_rows()
-    return model, rows
+    return replace(measured, notes=_notes_that_hold(model, measured, source)), rows
+
+
+def _notes_that_hold(model: Model, measured: Model, source: Source) -> tuple[Note, ...]:
+    if not _same_figures(model.figures, measured.figures):
+        return notes_about(model.notes, Subject.FIT)
+    if not notes_about(model.notes, Subject.TABLE):
+        return model.notes
+    # Equal figures do not show that the user has blanked a stray cell, or mended an outcome.
+    _, survey = resurveyed(model, source, model.settings)
+    outcomes = [column for column, _ in model.outcomes if column.name in source.names]
+    found = table_notes(survey, model.space.all_columns, outcomes, clean=model.settings.clean)
+    return tuple(note for note in model.notes if note.subject is not Subject.TABLE or note in found)
+
+
+def _same_figures(before: Figures, after: Figures) -> bool:
+    """Whether they come from the same rows, in any order and however partitioned."""
+    return all(
+        figure.rows == after.nodes[at].rows
+        and math.isclose(figure.cost, after.nodes[at].cost, abs_tol=1e-9)
+        and np.allclose(figure.center, after.nodes[at].center)
+        for at, figure in before.nodes.items()
+    )
+
+
+def resurveyed(model: Model, source: Source, settings: Settings) -> tuple[Source, Survey]:
+    """`surveyed` for the model's columns and outcomes, with their text read as in the fit."""
+    columns = [*(outcome.column for outcome in model.outcomes), *watched(model.space)]
+    present = {column.name: column for column in columns if column.name in source.names}
+    spellings = {
+        name: column.spelling
+        for name, column in present.items()
+        if isinstance(column, NumberColumn | DateColumn) and column.spelling
+    }
+    return surveyed(source, list(present), settings, spellings)
 
 
 def settings_for_shape(model: Model, k: int, seed: int) -> Settings:

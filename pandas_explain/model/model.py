@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,8 @@ from ..table.space import Space
 from .distributions import Distributions, of_rows
 from .figures import Figure, Figures, measure
 from .labelling import label_array
+from .notes import Note, Subject, notes_about
+from .released import column_weights_of, note_from_sentence
 from .rule import Rule
 from .settings import EXPLAIN, Settings
 from .sums import Outcome, sums_by
@@ -38,8 +41,8 @@ class Model:
     #: The unconstrained centres in scaled space. Edits leave them as they are.
     reference: Floats
     figures: Figures
-    #: What was chosen for the user when the tree was fitted, and what they should know of that.
-    notes: tuple[str, ...] = ()
+    #: Those that take the rows to work out. `analysis/notes.py` adds those that the figures give.
+    notes: tuple[Note, ...] = ()
     outcomes: tuple[Outcome, ...] = ()
     #: By column name. Files of version 1 have none.
     distributions: Distributions | None = None
@@ -47,8 +50,19 @@ class Model:
     named: frozenset[Label] = frozenset()
     #: Clusters that a refit ended had numbers below this, which new ones must not take.
     first_free_number: int = 0
-    #: The user may have changed the splits. Files of version 1 do not tell.
-    edited: bool = True
+    #: Whether the user has changed the splits. None if unknown, as in files of version 1.
+    edited: bool | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Fill in what the pickle of an earlier release lacks."""
+        vars(self).update(state)
+        vars(self)["notes"] = tuple(
+            note_from_sentence(note, self.names) if isinstance(note, str) else note
+            for note in state.get("notes", ())
+        )
+        if "column_weights" not in vars(self.settings):
+            weights = column_weights_of(self.space, self.settings.scale, self.skipped)
+            vars(self)["settings"] = replace(self.settings, column_weights=weights)
 
     @property
     def objective(self) -> Objective:
@@ -97,6 +111,8 @@ class Model:
         known = {at: self.figures.nodes[at] for at in same}
         figures = measure(rows, self.space, self.objective, tree, self.reference, known)
         edited = replace(self, tree=tree, names=names, named=self.named.intersection(names))
+        if tree != self.tree:
+            edited = replace(edited, notes=notes_about(self.notes, Subject.TABLE, Subject.FIT))
         return replace(edited, figures=figures, edited=True).with_outcomes_of(rows)
 
     def _new_name(self, label: Label) -> str:

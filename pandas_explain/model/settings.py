@@ -14,6 +14,8 @@ class Settings:
     #: One of `fit`'s methods, or EXPLAIN.
     method: str = "search"
     scale: str | None = "standard"
+    #: The user's factors by column name. A column's `weight` also holds that of scale="auto".
+    column_weights: tuple[tuple[Hashable, float], ...] = ()
     max_leaves: int | None = None
     max_depth: int | None = None
     #: Rows if an int, and a share of them if a float.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -29,6 +29,7 @@ from ..fitting.searching import retuned
 from ..fitting.training_sample import TrainingSample
 from ..messages import counted, in_words
 from ..model.model import Model, default_name
+from ..model.notes import Note, Subject, notes_about
 from ..model.palette import PALETTE
 from ..model.settings import Settings
 from ..model.tree import Label, RuleTree
@@ -43,8 +44,6 @@ from .shifts import VERDICTS, Shifts, shifts
 _CLEAR_GAIN = 0.05
 # Likewise for moving thresholds at all, so that they do not jitter from month to month.
 _WORTH_MOVING = 0.002
-# Every note of a refit starts so, which lets the next refit replace them.
-_PREFIX = "Refit: "
 _MOST_RULES_TOLD = 5
 
 
@@ -52,8 +51,8 @@ def refit(model: Model, frame: object) -> tuple[Model, Rows]:
     now, rows = rebound(model, frame, "refit")
     found = shifts(model, now, rows)
     if _same_rows(found):
-        earlier = (note for note in model.notes if not note.startswith(_PREFIX))
-        return replace(now, notes=(f"{_PREFIX}no rule changed, and no row moves.", *earlier)), rows
+        kept = notes_about(now.notes, Subject.TABLE, Subject.FIT, Subject.TREE)
+        return replace(now, notes=(_note("no rule changed, and no row moves."), *kept)), rows
     with progress_bar(None) as report, serial_blas():
         settings = _settings(model, rows.source)
         prepared, tree = renewed(model, rows.source, settings)
@@ -62,7 +61,7 @@ def refit(model: Model, frame: object) -> tuple[Model, Rows]:
     labels = _labels(model, new, shared)
     same = [[labels[now] == then for now in new.tree.clusters] for then in model.tree.clusters]
     new = _succeeding(model, relabelled(new, labels))
-    notes = (_PREFIX + note for note in _notes(model, new, int(shared[np.array(same)].sum())))
+    notes = _notes(model, new, int(shared[np.array(same)].sum()))
     return replace(new, notes=(*notes, *new.notes)), prepared.rows
 
 
@@ -124,7 +123,9 @@ def _in_the_old_shape(
     # Groups that have moved may still be parted alike, but with little room on one side.
     centred = rounded_in_place(tuned, prepared.rows)
     # Which thresholds an edit meant to fix is unknown, so all stay until their columns move.
-    tuned = (tree if old.edited else tuned).with_nodes({at: centred.nodes[at] for at in moved})
+    tuned = (tuned if old.edited is False else tree).with_nodes(
+        {at: centred.nodes[at] for at in moved}
+    )
     if old.explained:
         centers = given_centers(prepared, old.objective, settings.k)
     else:
@@ -147,7 +148,7 @@ def _may_change_shape(found: Shifts) -> bool:
     then, now = found.then.figures, found.now.figures
     if found.then.explained:
         return not now.agreement > then.agreement - _CLEAR_GAIN
-    if found.then.edited:
+    if found.then.edited is not False:
         return VERDICTS[found.level] == "refit"
     return found.level > 0 or found.looser > 1 + 2 * _CLEAR_GAIN
 
@@ -189,22 +190,27 @@ def _succeeding(old: Model, new: Model) -> Model:
         named=old.named.intersection(names),
         settings=replace(new.settings, max_leaves=old.settings.max_leaves),
         first_free_number=spent,
-        edited=old.edited and new.tree.nodes.keys() == old.tree.nodes.keys(),
+        edited=old.edited if new.tree.nodes.keys() == old.tree.nodes.keys() else False,
     )
 
 
-def _notes(old: Model, new: Model, staying: int) -> Iterator[str]:
+def _note(text: str, clusters: Iterable[Label] = ()) -> Note:
+    return Note(f"Refit: {text}", Subject.REFIT, clusters=tuple(clusters))
+
+
+def _notes(old: Model, new: Model, staying: int) -> Iterator[Note]:
     kept = [label for label in new.names if label in old.names]
     changed = [label for label in kept if str(new.rules[label]) != str(old.rules[label])]
     rows, moving = new.figures.rows, new.figures.rows - staying
     rules = counted(len(changed), "rule") if changed else "no rule"
     moves = f"{counted(moving, 'row')} of {rows} ({moving / rows:.1%})" if moving else "no row"
-    yield f"{rules} changed, and {moves} {'move' if moving > 1 else 'moves'} to another cluster."
+    verb = "move" if moving > 1 else "moves"
+    yield _note(f"{rules} changed, and {moves} {verb} to another cluster.")
     if ended := [name for label, name in old.names.items() if label not in new.names]:
-        yield f"{in_words(ended)} ended."
-    if begun := [name for label, name in new.names.items() if label not in old.names]:
-        yield f"{in_words(begun)} {'is' if len(begun) == 1 else 'are'} new."
+        yield _note(f"{in_words(ended)} ended.")
+    if begun := {label: name for label, name in new.names.items() if label not in old.names}:
+        yield _note(f"{in_words(begun.values())} {'is' if len(begun) == 1 else 'are'} new.", begun)
     for label in changed[:_MOST_RULES_TOLD]:
-        yield f"the rule of {new.names[label]} changed from {old.rules[label]}."
-    if untold := [new.names[label] for label in changed[_MOST_RULES_TOLD:]]:
-        yield f"the rules of {in_words(untold)} changed too."
+        yield _note(f"the rule of {new.names[label]} changed from {old.rules[label]}.", [label])
+    if others := {label: new.names[label] for label in changed[_MOST_RULES_TOLD:]}:
+        yield _note(f"the rules of {in_words(others.values())} changed too.", others)

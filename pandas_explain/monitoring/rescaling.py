@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..fitting.preparing import Prepared, notes_on, rows_for, surveyed
+from ..fitting.preparing import Prepared, rows_for
+from ..fitting.rebinding import resurveyed
+from ..fitting.table_notes import table_notes
 from ..model.distributions import watched
 from ..model.model import Model
 from ..model.settings import Settings
@@ -13,7 +15,6 @@ from ..model.tree import RuleTree
 from ..table.columns import (
     CategoryColumn,
     Column,
-    DateColumn,
     GapColumn,
     NumberColumn,
     OrderedColumn,
@@ -29,13 +30,7 @@ def renewed(model: Model, source: Source, settings: Settings) -> tuple[Prepared,
     """The same columns, read as before. One that has become useless keeps its old scale."""
     space = model.space
     outcomes = [own.column for own in model.outcomes]
-    read = {own.name: own for own in (*outcomes, *watched(space)) if own.name in source.names}
-    spellings = {
-        name: own.spelling
-        for name, own in read.items()
-        if isinstance(own, NumberColumn | DateColumn) and own.spelling
-    }
-    source, survey = surveyed(source, list(read), settings, spellings)
+    source, survey = resurveyed(model, source, settings)
     chooser = Chooser(survey, settings.scale, settings.clean, settings.objective)
     new = {own.key: _renewed(own, chooser, model.tree) for own in watched(space)}
     for name, gaps in space.gaps.items():
@@ -45,7 +40,8 @@ def renewed(model: Model, source: Source, settings: Settings) -> tuple[Prepared,
     cuttable = space.rule_columns and tuple(new[own.key] for own in space.rule_columns)
     space = Space(tuple(new[own.key] for own in space.columns), cuttable)
     outcomes = [new.get(own.key, own) for own in outcomes]
-    notes = notes_on(survey, space, [own for own in outcomes if own.name in read], settings)
+    present = [column for column in outcomes if column.name in source.names]
+    notes = table_notes(survey, space.all_columns, present, clean=settings.clean)
     rows, skipped = rows_for(source, space, settings), dict(model.skipped)
     prepared = Prepared(
         rows, space, skipped, survey.rows, settings.weight_column, tuple(outcomes), notes

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -12,6 +13,8 @@ from ...fitting.options import MOST_LEAVES
 from ...model.distributions import watched
 from ...model.figures import Figure, Figures, Match
 from ...model.model import Model, default_name
+from ...model.notes import Note, Subject
+from ...model.released import column_weights_of, note_from_sentence
 from ...model.settings import EXPLAIN, Settings
 from ...model.tree import ROOT, Branch, Label, Leaf, Node, RuleTree
 from ...table.columns import Column, GapColumn, OrderedColumn
@@ -51,20 +54,24 @@ def model_from(top: Field) -> Model:
     )
     _check_rows(tree, figures, nodes, clusters)
     _check_centers(space, figures, clusters)
-    skipped = _keyed(top["skipped"].items(), "column", name_from)
+    left_out = _keyed(top["skipped"].items(), "column", name_from)
+    skipped = {name: field["reason"].text() for name, field in left_out.items()}
+    if "column_weights" not in top["settings"]:
+        weights = column_weights_of(space, settings.scale, skipped)
+        settings = replace(settings, column_weights=weights)
     names = {label: field["name"].text() for label, field in clusters.items()}
-    described = {own: listed[own.name].get("distribution") for own in watched(space)}
+    described = {column: listed[column.name].get("distribution") for column in watched(space)}
     return Model(
         tree=tree,
         names=names,
         space=space,
         settings=settings,
-        skipped={name: field["reason"].text() for name, field in skipped.items()},
+        skipped=skipped,
         reference=_reference(top["reference_centers"], space, settings),
         figures=figures,
-        notes=tuple(note.text() for note in top.get("notes", []).items()),
+        notes=_notes(top, names),
         outcomes=outcomes_from(_named_in(top.get("outcomes", []), columns), tree, nodes),
-        distributions={own.name: distribution_from(field, own) for own, field in described.items()}
+        distributions={c.name: distribution_from(field, c) for c, field in described.items()}
         if any(field.value is not None for field in described.values())
         else None,
         named=frozenset(
@@ -72,15 +79,31 @@ def model_from(top: Field) -> Model:
             for label, field in clusters.items()
             if field.get("named_by_user", names[label] != default_name(label)).flag()
         ),
-        edited=top.get("edited", True).flag(),
+        edited=top.get("edited").optional(Field.flag),
         first_free_number=top.get("first_free_number", 0).count(),
+    )
+
+
+def _notes(top: Field, names: Mapping[Label, str]) -> tuple[Note, ...]:
+    texts = [field.text() for field in top.get("notes", []).items()]
+    if "note_subjects" not in top:
+        return tuple(note_from_sentence(text, names) for text in texts)
+    fields = top["note_subjects"].items(len(texts), len(texts))
+    return tuple(
+        Note(
+            text,
+            Subject(field["subject"].choice(tuple(subject.value for subject in Subject))),
+            field["action"].flag(),
+            tuple(map(label_from, field["clusters"].items())),
+        )
+        for text, field in zip(texts, fields, strict=True)
     )
 
 
 def _space(
     top: Field, fields: Mapping[Hashable, Field], columns: Mapping[Hashable, Column]
 ) -> Space:
-    with_gaps: dict[Hashable, list[Column]] = {name: [own] for name, own in columns.items()}
+    with_gaps: dict[Hashable, list[Column]] = {name: [c] for name, c in columns.items()}
     for name, column in columns.items():
         height = fields[name].get("missing_height").optional(Field.positive)
         if height is not None and isinstance(column, OrderedColumn):
@@ -91,9 +114,8 @@ def _space(
     clustered = tuple(column for name in names for column in with_gaps[name])
     if (cut := top.get("rule_columns")).value is None:
         return Space(clustered)
-    return Space(
-        clustered, tuple(own for c in _named_in(cut, columns) for own in with_gaps[c.name])
-    )
+    cut_names = [column.name for column in _named_in(cut, columns)]
+    return Space(clustered, tuple(column for name in cut_names for column in with_gaps[name]))
 
 
 def _named_in(field: Field, columns: Mapping[Hashable, Column]) -> list[Column]:
@@ -123,7 +145,7 @@ def _tree(fields: Mapping[int, Field], space: Space, clusters: Mapping[Label, Fi
     columns = {column.name: column for column in watched(space)}
     if ROOT not in fields:
         raise FormatError(f"nodes has no root, which is the node with id {ROOT}")
-    # A leaf takes the cluster's own label, since 1, 1.0 and true all find the same one.
+    # 1, 1.0 and true are equal as keys, so a leaf takes its label as the cluster spells it.
     labels = {label: label for label in clusters}
     nodes: dict[int, Node] = {}
     reached, pending = {ROOT}, [ROOT]
@@ -171,7 +193,7 @@ def _figure(field: Field, space: Space) -> Figure:
         cost=field["cost"].figure(),
         center=field["center"].numbers(space.width),
         weight=field["weight"].figure(),
-        shares=field.get("shares").optional(lambda own: own.numbers(len(space.heights))),
+        shares=field.get("shares").optional(lambda shares: shares.numbers(len(space.heights))),
     )
 
 

@@ -19,6 +19,10 @@ def settings_json(settings: Settings) -> Json:
         "objective": settings.objective,
         "method": settings.method,
         "scale": settings.scale,
+        "column_weights": [
+            {"column": name_json(name), "factor": factor}
+            for name, factor in settings.column_weights
+        ],
         "max_leaves": settings.max_leaves,
         "max_depth": plain_json(settings.max_depth),
         "min_cluster_size": settings.min_cluster_size,
@@ -38,6 +42,10 @@ def settings_from(field: Field) -> Settings:
         objective=field["objective"].choice(tuple(OBJECTIVES)),
         method=field["method"].choice((*METHODS, EXPLAIN)),
         scale=field["scale"].choice(SCALES),
+        column_weights=tuple(
+            (name_from(item["column"]), item["factor"].figure())
+            for item in field.get("column_weights", []).items()
+        ),
         max_leaves=field["max_leaves"].optional(lambda leaves: leaves.count(1)),
         max_depth=field["max_depth"].optional(lambda depth: depth.count(most=math.inf)),
         min_cluster_size=field["min_cluster_size"].optional(_size),

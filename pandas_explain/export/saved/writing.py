@@ -3,6 +3,7 @@
 from ...model.distributions import watched
 from ...model.figures import Figure
 from ...model.model import Model
+from ...model.notes import Note
 from ...model.tree import Label, Leaf
 from ...table.columns import Column
 from .column_names import name_json
@@ -18,26 +19,33 @@ VERSION = 2
 def document(model: Model) -> Json:
     """What a person looks for comes first, in the file and on each line."""
     space, rule_columns = model.space, model.space.rule_columns
-    columns = {own.name: own for own in (*watched(space), *(own.column for own in model.outcomes))}
+    outcomes = [outcome.column for outcome in model.outcomes]
+    columns = {column.name: column for column in (*watched(space), *outcomes)}
     return {
         "format": FORMAT,
         "version": VERSION,
         "clusters": [_cluster(model, label) for label in model.names],
         "nodes": [_node(model, at) for at in sorted(model.tree.nodes)],
-        "notes": list(model.notes),
+        "notes": [note.text for note in model.notes],
+        "note_subjects": [_note_subject(note) for note in model.notes],
         "columns": [_column(model, column) for column in columns.values()],
-        "outcomes": [name_json(own.column.name) for own in model.outcomes],
-        "rule_columns": rule_columns and [name_json(own.name) for own in watched(space.cuttable)],
+        "outcomes": [name_json(column.name) for column in outcomes],
+        "rule_columns": rule_columns and [name_json(c.name) for c in watched(space.cuttable)],
         "skipped": [
             {"column": name_json(name), "reason": reason} for name, reason in model.skipped.items()
         ],
         "settings": settings_json(model.settings),
-        "edited": model.edited,
+        **({} if model.edited is None else {"edited": model.edited}),
         "first_free_number": model.first_free_number,
         "agreement": figure_json(model.figures.agreement),
         "reference_cost": figure_json(model.figures.reference_cost),
         "reference_centers": model.reference.tolist(),
     }
+
+
+def _note_subject(note: Note) -> Json:
+    clusters = list(map(name_json, note.clusters))
+    return {"subject": note.subject.value, "action": note.action, "clusters": clusters}
 
 
 def _column(model: Model, column: Column) -> Json:
@@ -65,12 +73,12 @@ def _cluster(model: Model, label: Label) -> Json:
 def _node(model: Model, at: int) -> Json:
     node = model.tree.nodes[at]
     if isinstance(node, Leaf):
-        own = {"cluster": name_json(node.cluster)}
+        content = {"cluster": name_json(node.cluster)}
         if model.outcomes:
-            own["outcomes"] = leaf_outcomes_json(model.outcomes, model.tree.spans[at].start)
+            content["outcomes"] = leaf_outcomes_json(model.outcomes, model.tree.spans[at].start)
     else:
-        own = split_json(node.split) | {"left": node.left, "right": node.right}
-    return {"id": at} | own | _figures(model.figures.nodes[at])
+        content = split_json(node.split) | {"left": node.left, "right": node.right}
+    return {"id": at} | content | _figures(model.figures.nodes[at])
 
 
 def _figures(figure: Figure) -> Json:
