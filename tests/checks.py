@@ -40,24 +40,29 @@ def leaf_rules(tree):
     return tree.nodes.query("is_leaf")["rule"].tolist()
 
 
-def assert_agrees(tree, df, *, text=True, engines=("duckdb", "sqlite")):
-    """`df` is the training frame, or that of `with_data`."""
+def assert_agrees(tree, df, *, text=True, values=None, engines=("duckdb", "sqlite")):
+    """`df` is the training frame, or that of `with_data`.
+
+    Under `clean=True`, `values` is the frame of what its cells mean, which the rules speak of.
+    """
+    values = df if values is None else values
     labels = tree.labels
     assert labels.index.equals(df.index)
     pd.testing.assert_series_equal(tree.predict(df), labels)
     printed = printed_rules(str(tree))
     assert printed == [str(rule) for rule in tree.rules.values()]
     for (cluster, rule), sentence in zip(tree.rules.items(), printed, strict=True):
-        own = (labels == cluster).tolist()
-        assert rule.mask(df).tolist() == own, sentence
-        assert not text or rows_meeting(sentence, df).tolist() == own, sentence
+        members = (labels == cluster).tolist()
+        assert rule.mask(df).tolist() == members, sentence
+        assert not text or rows_meeting(sentence, values).tolist() == members, sentence
     assert tree.summary()["rows"].tolist() == [(labels == c).sum() for c in tree.rules]
     for engine in engines:
         assert sql_labels(tree, df, engine) == labels.tolist(), tree.to_sql(engine)
 
 
 def sql_labels(tree, df, engine):
-    columns = {name: _stored(df[name]) for name in tree.columns if name in df}
+    used = dict.fromkeys([*tree.columns, *tree.importance().index])
+    columns = {name: _stored(df[name]) for name in used if name in df}
     query = f"SELECT {tree.to_sql(engine)} FROM stored ORDER BY _place"
     stored = pd.DataFrame({**columns, "_place": range(len(df))})
     if engine == "duckdb":
