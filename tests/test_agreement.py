@@ -1,7 +1,6 @@
 """What is printed is the model, on generated frames of mixed columns with many ties."""
 
 import pickle
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ import pytest
 
 import pandas_explain
 from tests.checks import NO_WARNINGS, WAYS, assert_agrees, fit, sql_labels
+from tests.rule_parser import rows_meeting
 from tests.samples import customers, mixed_frame
 
 pytestmark = NO_WARNINGS
@@ -29,17 +29,41 @@ def options_for(seed, rows):
     return options
 
 
-def assert_every_view_agrees(tree, df, folder):
+def cells_and_values(seed, clean):
+    """A frame, and what its cells mean. For `clean`, some columns are spelt from known values."""
+    df = mixed_frame(seed)
+    if not clean:
+        return df, df
+    rng, rows = np.random.default_rng([seed, 2]), len(df)
+    paid = np.where(rng.random(rows) < 0.15, np.nan, rng.integers(30, size=rows) * 137.25)
+    days = pd.Timestamp("2021-01-13") + pd.to_timedelta(rng.integers(40, size=rows) * 11, "D")
+    plans = np.array(["Basic", "Plus", "Pro"])[rng.permutation(np.arange(rows) % 3)]
+    typed_plans = plans.astype(object)
+    for plan, variant in {"Basic": " basic", "Plus": "PLUS "}.items():
+        typed_plans[np.flatnonzero(plans == plan)[:2]] = variant
+    cells = df.assign(
+        paid=["n/a" if np.isnan(amount) else f"${amount:,.2f}" for amount in paid],
+        renewed=days.strftime("%d/%m/%Y"),
+        plan=typed_plans,
+    )
+    values = df.assign(paid=paid, renewed=days, plan=plans)
+    # Of the generated words, only this one has outer spaces for `clean` to drop.
+    for name in df:
+        if any(isinstance(cell, str) and cell == " pad " for cell in df[name]):
+            values[name] = df[name].astype(object).replace(" pad ", "pad").to_numpy()
+    return cells, values
+
+
+def assert_every_view_agrees(tree, df, values, folder):
     """Labels, predict, masks, text and SQL; then the saved file, the pickle and the widget."""
-    # The printed text of a cleaned column is about its values, which the raw cells only spell.
-    assert_agrees(tree, df, text=not tree._model.settings.clean)
+    assert_agrees(tree, df, values=values)
     tree.save(folder / "tree.json")
     for other in (pandas_explain.load(folder / "tree.json"), pickle.loads(pickle.dumps(tree))):
         pd.testing.assert_series_equal(other.predict(df), tree.labels)
         assert (str(other), other.to_sql("duckdb")) == (str(tree), tree.to_sql("duckdb"))
     assert tree.assign(df, "_cluster")["_cluster"].tolist() == tree.labels.tolist()
     widget = tree.widget()
-    shown = [(own["name"], own["rule"], own["rows"]) for own in widget._view["clusters"]]
+    shown = [(card["name"], card["rule"], card["rows"]) for card in widget._view["clusters"]]
     assert shown == list(tree.summary()[["name", "rule", "rows"]].itertuples(False, None))
     numbered = widget.tree.with_data(df.reset_index(drop=True)).widget()
     for cluster, leaves in tree.nodes.query("is_leaf").groupby("cluster").groups.items():
@@ -50,26 +74,38 @@ def assert_every_view_agrees(tree, df, folder):
         assert sorted(selected) == np.flatnonzero(tree.labels == cluster).tolist()
 
 
-def edited_at_random(tree, rng):
-    """One edit of each kind, where the tree allows it."""
-    nodes = tree.nodes
-    with suppress(ValueError):
-        tree = tree.split(int(rng.choice(nodes.index[nodes["is_leaf"]])), "tied")
-        tree = tree.set_threshold(int(tree.nodes["parent"].iloc[-1]), 0.35)
+def edited_at_random(tree, values, rng):
+    """One edit of each kind. The threshold moves last, so that no other edit can undo that."""
     if len(tree.names) > 2:
         tree = tree.merge([list(tree.names)[at] for at in rng.choice(len(tree.names), 2, False)])
     if len(inner := tree.nodes.query("not is_leaf and depth > 0")):
         tree = tree.prune(int(inner.index[-1]))
+    tree = with_a_moved_threshold(tree, values, rng)
     return tree.rename({next(iter(tree.names)): "O'Neil's <b>"})
+
+
+def with_a_moved_threshold(tree, values, rng):
+    """Split a leaf at its lowest value of `tied`, and then move that cut to a higher value."""
+    rules = tree.nodes.query("is_leaf")["rule"]
+    tied = {leaf: values["tied"][rows_meeting(rule, values)] for leaf, rule in rules.items()}
+    leaf = int(rng.choice([leaf for leaf in tied if tied[leaf].nunique() >= 3]))
+    lowest, *higher, _ = np.unique(tied[leaf])
+    tree = tree.split(leaf, "tied", lowest)
+    moved = tree.set_threshold(leaf, threshold := rng.choice(higher))
+    for edited, cut in ((tree, lowest), (moved, threshold)):
+        left = (tied[leaf] <= cut).sum()
+        children = edited.nodes[edited.nodes["parent"].eq(leaf).fillna(False)]
+        assert children["rows"].tolist() == [left, len(tied[leaf]) - left]
+    return moved
 
 
 @pytest.mark.filterwarnings("ignore:Column .* is mostly missing")
 @pytest.mark.parametrize("seed", range(50))
 def test_every_view_of_a_tree_agrees_and_the_frame_is_left_alone(seed, tmp_path):
-    df, rng = mixed_frame(seed), np.random.default_rng(seed)
-    options = options_for(seed, len(df))
+    options, rng = options_for(seed, len(mixed_frame(seed))), np.random.default_rng(seed)
+    df, values = cells_and_values(seed, options["clean"])
     if seed % 5 == 4:
-        shared = {name: options[name] for name in ("objective", "scale", "sample_weight")}
+        shared = {name: options[name] for name in ("objective", "scale", "sample_weight", "clean")}
         labels = rng.choice(["p", "q", "r"], len(df))
         tree = df.explain_cluster.explain(labels, max_leaves=7, effort="fast", **shared)
     else:
@@ -79,9 +115,12 @@ def test_every_view_of_a_tree_agrees_and_the_frame_is_left_alone(seed, tmp_path)
         assert sizes.is_monotonic_decreasing
     assert not tree.skipped.keys() & set(tree.columns)
     assert tree.skipped.keys() | set(tree.columns) == set(df.columns)
-    assert_agrees(tree, df, text=not options["clean"])
-    assert_every_view_agrees(edited_at_random(tree, rng) if seed % 2 else tree, df, tmp_path)
-    pd.testing.assert_frame_equal(df, mixed_frame(seed))
+    assert not options["clean"] or {"paid", "renewed", "plan"} <= set(tree.columns)
+    if seed % 2:
+        assert_agrees(tree, df, values=values)
+        tree = edited_at_random(tree, values, rng)
+    assert_every_view_agrees(tree, df, values, tmp_path)
+    pd.testing.assert_frame_equal(df, cells_and_values(seed, options["clean"])[0])
 
 
 @pytest.mark.parametrize("scale", ["standard", "robust", "minmax", "auto", None])
