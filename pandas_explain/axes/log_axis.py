@@ -17,15 +17,15 @@ from ..table.survey.auto_scale import tamed
 
 # The part of a step by which an edge may move to be round. More makes a histogram ragged.
 _SLACK = 0.12
-# Each of so many stretches of the axis offers its roundest value as a tick.
+# The axis is cut into this many stretches, and the roundest value of each is a candidate tick.
 _STRETCHES = 24
-# With so many ticks, none is added that is finer than a number of one digit.
+# Once an axis has enough ticks, it gets no more whose `_fineness` is over that of one digit.
 _ENOUGH_TICKS, _ONE_DIGIT = 3, 4
 
 
 @dataclass(frozen=True)
 class TailAxis:
-    """The column's bend, without the limit that would pile its far values up."""
+    """The column's log-like scale, without the cap that would draw its outliers on one spot."""
 
     column: OrderedColumn
     bend: Bend
@@ -38,13 +38,12 @@ class TailAxis:
         return None
 
     def places(self, offsets: Floats) -> Floats:
-        """From `(value − median) / spread`."""
+        """The positions on the axis of values given as `(value − median) / spread`."""
         return self.bend.curved(np.array(offsets, float))
 
     def offsets(self, places: Floats) -> Floats:
-        for origin, width in reversed(self.bend.steps):
-            places = origin + width * np.sinh(places - np.arcsinh(origin / width))
-        return places
+        """The inverse of `places`."""
+        return self.bend.straightened(places)
 
     def place(self, number: Number) -> float:
         offset = (Fraction(number) - Fraction(self.column.median)) / Fraction(self.column.spread)
@@ -73,7 +72,7 @@ class TailAxis:
         bounds = np.linspace(self.place(low), self.place(high), _STRETCHES + 1).tolist()
         offered = {0, low, high, *(self._roundest(*pair) for pair in pairwise(bounds))}
         ticks: list[Number] = []
-        for tick in sorted(offered, key=lambda own: (self._fineness(own), -abs(own))):
+        for tick in sorted(offered, key=lambda number: (self._fineness(number), -abs(number))):
             if len(ticks) >= _ENOUGH_TICKS and self._fineness(tick) > _ONE_DIGIT:
                 break
             if low <= tick <= high and not any(clash(tick, other) for other in ticks):
@@ -93,7 +92,7 @@ class TailAxis:
         return pair[0]
 
     def _fineness(self, number: Number) -> int:
-        """0 for zero, then more for 100, for 500, for 200 and for 150."""
+        """How far from round a number is: 0 for zero, then rising through 100, 500, 200, 150."""
         if isinstance(self.column, DurationColumn):
             grids: Iterable[tuple[Number, Number]] = self.column.neighbours(Fraction(number))
             return next(at for at, pair in enumerate(grids) if number in pair)

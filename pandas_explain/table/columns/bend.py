@@ -41,6 +41,12 @@ class Bend:
             offsets += np.arcsinh(origin / width)
         return offsets
 
+    def straightened(self, places: Floats) -> Floats:
+        """The inverse of `curved`."""
+        for origin, width in reversed(self.steps):
+            places = origin + width * _sinh(places - np.arcsinh(origin / width))
+        return places
+
     def apply(self, offsets: Floats) -> Floats:
         """In place."""
         self.curved(offsets)
@@ -52,14 +58,13 @@ class Bend:
         return offsets
 
     def undo(self, coordinate: float) -> float:
+        """The inverse of `apply`, for one coordinate. The median comes back as exactly 0."""
         if abs(coordinate) > LIMIT:
-            beyond = _sinh((abs(coordinate) - LIMIT) / _CREEP)
+            beyond = _sinh(np.array((abs(coordinate) - LIMIT) / _CREEP))
             coordinate = math.copysign(LIMIT + beyond, coordinate)
-        offset = coordinate / self.gain
-        for origin, width in reversed(self.steps if offset else ()):
-            offset = origin + width * _sinh(offset - math.asinh(origin / width))
-        return offset
+        return float(self.straightened(np.array(coordinate / self.gain))) if coordinate else 0.0
 
 
-def _sinh(number: float) -> float:
-    return math.sinh(max(-600, min(number, 600)))
+def _sinh(numbers: Floats) -> Floats:
+    """Capped, so that it cannot overflow."""
+    return np.sinh(np.clip(numbers, -600, 600))
