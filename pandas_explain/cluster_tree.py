@@ -242,7 +242,10 @@ class ClusterTree:
         return self._edited(pruning.prune(self._model, self._data("prune"), node))
 
     def prune_to(self, k: int) -> ClusterTree:
-        """Return a tree of `k` clusters, by merging the cheapest pair of sibling leaves in turn."""
+        """Return a tree of `k` clusters, by merging the cheapest pair of sibling clusters in turn.
+
+        Clusters are merged whole, with all their leaves, so rows that were together stay together.
+        """
         return self._edited(pruning.prune_to(self._model, self._data("prune_to"), k))
 
     def merge(self, clusters: Iterable[Any]) -> ClusterTree:

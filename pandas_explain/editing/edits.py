@@ -68,7 +68,7 @@ def split(model: Model, rows: Rows, node: object, name: Hashable | None, value: 
             f"prune({at}) first."
         )
     column = None if name is None else model.space.column(name)
-    if column is not None and not any(column is own for own in model.space.cuttable.columns):
+    if column is not None and not any(column is other for other in model.space.cuttable.columns):
         allowed = model.space.cuttable.names
         raise ValueError(f"column={name!r} is not among rule_columns. {suggestion(name, allowed)}")
     if value is None:
@@ -86,10 +86,10 @@ def split(model: Model, rows: Rows, node: object, name: Hashable | None, value: 
     if not sizes.all():
         raise ValueError(
             f"No row of leaf {at} has {chosen.sides[int(sizes.argmin())]}, so the split would "
-            "leave a leaf empty. Choose a threshold that parts the leaf's values."
+            "leave a leaf empty. Choose a threshold between the leaf's values."
         )
     smaller = int(sizes[1] <= sizes[0])
-    # The rows of a given label that has no cluster get that label back.
+    # In an explained clustering, the new leaf takes its rows' given label if no cluster has it.
     given = side_labels(model, rows, at, chosen)
     label = _new_label(model, kept.cluster)
     label = given[smaller] if given and given[smaller] not in model.names else label
@@ -129,7 +129,10 @@ def _split_at(column: Column, value: object) -> Split:
 
 
 def _clear_of_rows(split: Split, rows: Rows) -> Split:
-    """A float32 0.1 is a little above 0.1. If rows hold it, `≤ 0.1` is meant to take them."""
+    """Raise a typed threshold just enough to include the float32 values that print as it.
+
+    A float32 0.1 is a little above 0.1, but a user who asks for `≤ 0.1` means to include it.
+    """
     column = split.column
     if not isinstance(split, ThresholdSplit) or not isinstance(column, NumberColumn):
         return split

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..model.model import Model
-from ..model.tree import Leaf, Node
+from ..model.tree import Label, Leaf, Node, RuleTree
 from ..table.rows import Rows
 from .edits import cluster_label
 
@@ -20,15 +20,22 @@ def merge(model: Model, rows: Rows, clusters: object) -> Model:
         raise ValueError(
             f"merge needs at least two different clusters, but was given {len(wanted)}."
         )
-    tree, figures = model.tree, model.figures.clusters
     labels = [label for label in model.names if label in wanted]
+    return model.remeasured(rows, joined(model, model.tree, labels))
+
+
+def joined(model: Model, tree: RuleTree, labels: Sequence[Label]) -> RuleTree:
+    """The tree with these clusters as one, less the splits that this makes needless.
+
+    The cluster keeps the label that has most rows in `model`, or the first of those that tie.
+    """
     # Only a label that was given to `explain` can agree with any row.
-    labels = [label for label in labels if label in model.settings.given_labels] or labels
-    merged = Leaf(max(labels, key=lambda label: figures[label].rows))
+    given = [label for label in labels if label in model.settings.given_labels]
+    merged = Leaf(max(given or labels, key=lambda label: model.figures.clusters[label].rows))
     nodes: dict[int, Node] = {
-        at: merged for at, leaf in tree.leaves.items() if leaf.cluster in wanted
+        at: merged for at, leaf in tree.leaves.items() if leaf.cluster in labels
     }
     for at, branch in reversed(tree.branches.items()):
         if branch.left in nodes and branch.right in nodes:
             nodes[at] = merged
-    return model.remeasured(rows, tree.with_nodes(nodes))
+    return tree.with_nodes(nodes)

@@ -1,15 +1,19 @@
-"""Merge leaves back into their parent."""
+"""Undo splits: all those under one node, or the cheapest until k clusters are left."""
 
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable, Iterator
+from typing import TypeAlias
 
 from ..model.figures import measure_groups
 from ..model.model import Model
 from ..model.tree import Label, Leaf, RuleTree
 from ..table.rows import Rows
 from .edits import node_id
+from .merging import joined
+
+#: For each cluster that an edit touches, the nodes that hold its rows before and after.
+_Changes: TypeAlias = list[tuple[frozenset[int], frozenset[int]]]
 
 
 def prune(model: Model, rows: Rows, node: object) -> Model:
@@ -18,10 +22,11 @@ def prune(model: Model, rows: Rows, node: object) -> Model:
         parent = model.tree.parents.get(at)
         hint = "" if parent is None else f" To merge it with its neighbour, use prune({parent})."
         raise ValueError(f"Node {at} is a leaf, so there is nothing under it to prune.{hint}")
-    return model.remeasured(rows, _pruned(model, model.tree, at))
+    return model.remeasured(rows, model.tree.with_nodes({at: Leaf(_largest_part(model, at))}))
 
 
 def prune_to(model: Model, rows: Rows, k: object) -> Model:
+    """Clusters are joined whole, so rows that share one, by a merge or by the fit, still do."""
     present = len(model.names)
     if isinstance(k, bool) or not isinstance(k, numbers.Integral) or not 1 <= int(k) <= present:
         raise ValueError(
@@ -30,37 +35,45 @@ def prune_to(model: Model, rows: Rows, k: object) -> Model:
         )
     if k == present:
         return model
-    trees = cheapest_prunings(model, rows)
-    tree = next(tree for tree in trees if len(tree.clusters) <= int(k))
-    options = [tree] if (spared := _spared(model.tree, tree)) is tree else [tree, spared]
-    edited = (model.remeasured(rows, option) for option in options)
-    return min(edited, key=lambda option: option.figures.cost)
-
-
-def _spared(whole: RuleTree, pruned: RuleTree) -> RuleTree:
-    """Undo merges that removed no cluster, which happen where clusters have several leaves."""
-    restored = {
-        below: whole.nodes[below]
-        for at in pruned.leaves
-        if at in whole.branches and _leaves_under(whole, at).keys() <= pruned.clusters.keys()
-        for below in whole.below(at)
-    }
-    return pruned.with_nodes(restored) if restored else pruned
-
-
-def cheapest_prunings(model: Model, rows: Rows) -> Iterator[RuleTree]:
-    """Ever smaller trees, each by merging the two sibling leaves that cost least to merge."""
     tree, costs = model.tree, _Costs(model, rows)
-    while tree.branches:
-        twigs = [at for at in tree.branches if len(tree.spans[at]) == 2]
-        rises = costs.rises(tree, twigs)
-        tree = _pruned(model, tree, min(twigs, key=rises.__getitem__))
-        yield tree
+    while len(tree.clusters) > int(k):
+        pairs = _sibling_clusters(tree)
+        rises = costs.rises({at: _joining(tree, at, *pair) for at, pair in pairs.items()})
+        tree = joined(model, tree, pairs[min(rises, key=rises.__getitem__)])
+    return model.remeasured(rows, tree)
 
 
 def pruning_rises(model: Model, rows: Rows) -> dict[int, float]:
     """What pruning each inner node would add to the cost."""
-    return _Costs(model, rows).rises(model.tree, list(model.tree.branches))
+    return _Costs(model, rows).rises({at: _pruning(model, at) for at in model.tree.branches})
+
+
+def _sibling_clusters(tree: RuleTree) -> dict[int, tuple[Label, Label]]:
+    """The splits that have one cluster on the left and another on the right, with those two."""
+    only = {at: leaf.cluster for at, leaf in tree.leaves.items()}
+    pairs = {}
+    for at, branch in reversed(tree.branches.items()):
+        if branch.left in only and branch.right in only:
+            if only[branch.left] == only[branch.right]:
+                only[at] = only[branch.left]
+            else:
+                pairs[at] = only[branch.left], only[branch.right]
+    return dict(reversed(pairs.items()))
+
+
+def _joining(tree: RuleTree, at: int, left: Label, right: Label) -> _Changes:
+    """What changes when two clusters that meet at a node become one, with all their leaves."""
+    first, second = frozenset(tree.clusters[left]), frozenset(tree.clusters[right])
+    return [(first, (first | second).difference(tree.below(at)) | {at}), (second, frozenset())]
+
+
+def _pruning(model: Model, at: int) -> _Changes:
+    """What changes when a node becomes a leaf. Leaves elsewhere keep their clusters."""
+    keeper, changes = _largest_part(model, at), []
+    for label, lost in _leaves_under(model.tree, at).items():
+        before = frozenset(model.tree.clusters[label])
+        changes.append((before, before.difference(lost) | ({at} if label == keeper else set())))
+    return changes
 
 
 def _leaves_under(tree: RuleTree, at: int) -> dict[Label, list[int]]:
@@ -71,14 +84,10 @@ def _leaves_under(tree: RuleTree, at: int) -> dict[Label, list[int]]:
     return leaves
 
 
-def _largest_part(model: Model, at: int, labels: Iterable[Label]) -> Label:
-    """By the rows that each had under the node before any merge, so that none gains on the way."""
+def _largest_part(model: Model, at: int) -> Label:
+    """The cluster with the most rows under a node."""
     leaves, figures = _leaves_under(model.tree, at), model.figures.nodes
-    return max(labels, key=lambda label: sum(figures[leaf].rows for leaf in leaves[label]))
-
-
-def _pruned(model: Model, tree: RuleTree, at: int) -> RuleTree:
-    return tree.with_nodes({at: Leaf(_largest_part(model, at, _leaves_under(tree, at)))})
+    return max(leaves, key=lambda label: sum(figures[leaf].rows for leaf in leaves[label]))
 
 
 class _Costs:
@@ -92,26 +101,14 @@ class _Costs:
             self._known[frozenset(leaves)] = figures.clusters[label].cost
         self._known[frozenset()] = 0.0
 
-    def rises(self, tree: RuleTree, nodes: list[int]) -> dict[int, float]:
-        changes = {at: self._changed_clusters(tree, at) for at in nodes}
-        sets = dict.fromkeys(own for pairs in changes.values() for pair in pairs for own in pair)
-        if unknown := [own for own in sets if own not in self._known]:
-            model, groups = self._model, [sorted(own) for own in unknown]
+    def rises(self, edits: dict[int, _Changes]) -> dict[int, float]:
+        """What the edit at each node would add to the cost."""
+        sets = dict.fromkeys(nodes for pairs in edits.values() for pair in pairs for nodes in pair)
+        if unknown := [nodes for nodes in sets if nodes not in self._known]:
+            model, groups = self._model, [sorted(nodes) for nodes in unknown]
             costs = measure_groups(self._rows, model.space, model.objective, model.tree, groups)
             self._known |= zip(unknown, costs, strict=True)
         return {
             at: sum(self._known[after] - self._known[before] for before, after in pairs)
-            for at, pairs in changes.items()
+            for at, pairs in edits.items()
         }
-
-    def _changed_clusters(
-        self, tree: RuleTree, at: int
-    ) -> list[tuple[frozenset[int], frozenset[int]]]:
-        """The leaves of each cluster that pruning touches, before and after."""
-        parts = _leaves_under(tree, at)
-        keeper = _largest_part(self._model, at, parts)
-        changes = []
-        for label, lost in parts.items():
-            before = frozenset(tree.clusters[label])
-            changes.append((before, before.difference(lost) | ({at} if label == keeper else set())))
-        return changes

@@ -73,6 +73,39 @@ def test_prune_to_keeps_extra_leaves_that_are_not_in_its_way():
     assert rules == {"x ≤ 0", "0 < x ≤ 30", "x > 30"}
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_prune_to_joins_whole_clusters_at_the_least_cost(seed):
+    rng, matrix = np.random.default_rng(seed), scaled(DF)
+    if seed % 4 == 0:
+        labels = (DF["age"] // 8 + 2 * DF["active"]) % 5
+        tree = DF.explain_cluster.explain(labels.to_numpy(), max_leaves=10 + seed)
+    elif seed % 4 == 1:
+        tree = fit(DF, 5, max_leaves=9 + seed)
+    else:
+        tree = fit(DF, 8, method="random", random_state=seed)
+        for _ in range(2):
+            tree = tree.merge(rng.choice(list(tree.names), 2, replace=False).tolist())
+    previous = tree
+    for k in range(len(tree.names) - 1, 0, -1):
+        pruned = tree.prune_to(k)
+        assert len(pruned.names) == k
+        assert (pruned.labels.groupby(previous.labels).nunique() == 1).all()
+        assert len(pruned.nodes) < len(previous.nodes)
+        merges = (previous.labels.replace(*pair).to_numpy() for pair in sibling_clusters(previous))
+        least = min(cost_of(matrix, labels, "kmeans") for labels in merges)
+        assert pruned.cost == pytest.approx(least, rel=1e-4)
+        previous = pruned
+
+
+def test_prune_to_sees_past_a_split_with_one_cluster_on_both_sides():
+    df = pd.DataFrame({"x": np.repeat([0, 10, 20, 50], [5, 2, 4, 3])})
+    tree = cut(df, "x", 30).split(1, "x", 5).split(4, "x", 15)
+    tree = tree.merge([tree.labels[0], tree.labels[7]]).prune(4)
+    assert tree.nodes["is_leaf"].sum() == 3
+    assert len(tree.names) == 2
+    assert tree.prune_to(1).nodes.index.tolist() == [0]
+
+
 @pytest.mark.parametrize("k", [0, 3, 1.5, "1", True])
 def test_prune_to_refuses_a_k_that_it_cannot_reach(k):
     with pytest.raises(ValueError, match="from 1 to 2"):
