@@ -83,14 +83,12 @@ def _cluster_table(found: Shifts) -> pd.DataFrame:
 
 
 def _cluster_figures(model: Model) -> dict[str, list[Any]]:
-    figures, power = (
-        [model.figures.clusters[own] for own in model.names],
-        1 / model.objective.degree,
-    )
+    figures = [model.figures.clusters[label] for label in model.names]
+    power = 1 / model.objective.degree
     table: dict[str, list[Any]] = {
-        "rows": [own.rows for own in figures],
-        "share": [own.rows / model.figures.rows for own in figures],
-        "spread": [(own.cost / own.weight) ** power if own.weight else math.nan for own in figures],
+        "rows": [figure.rows for figure in figures],
+        "share": [figure.rows / model.figures.rows for figure in figures],
+        "spread": [(f.cost / f.weight) ** power if f.weight else math.nan for f in figures],
     }
     for outcome in shown_outcomes(model):
         table[f"{outcome.text} (outcome)" if outcome.text in table else outcome.text] = (
@@ -102,15 +100,15 @@ def _cluster_figures(model: Model) -> dict[str, list[Any]]:
 def _column_table(found: Shifts) -> pd.DataFrame:
     rows = [
         {
-            "verdict": VERDICTS[own.level],
-            "psi": own.psi,
-            "shift": own.shift,
-            "missing_then": own.missing_then,
-            "missing_now": own.missing_now,
-            "unseen": float(sum(own.unseen.values())),
-            "unseen_values": list(own.unseen),
+            "verdict": VERDICTS[change.level],
+            "psi": change.psi,
+            "shift": change.shift,
+            "missing_then": change.missing_then,
+            "missing_now": change.missing_now,
+            "unseen": float(sum(change.unseen.values())),
+            "unseen_values": list(change.unseen),
         }
-        for own in found.columns.values()
+        for change in found.columns.values()
     ]
     return pd.DataFrame(
         rows, index=pd.Index(list(found.columns), name="column", tupleize_cols=False)
@@ -120,19 +118,20 @@ def _column_table(found: Shifts) -> pd.DataFrame:
 def _sentences(found: Shifts) -> Iterator[str]:
     yield _HEADLINES[found.level]
     yield _on_shares(found)
-    changed = [own for own in found.columns.values() if own.level]
-    changed.sort(key=lambda own: (-own.level, -_severity(own)))
-    yield from (_on_column(own, found) for own in changed[:_MOST_REASONS])
-    if others := [name_text(own.column.name) for own in changed[_MOST_REASONS:]]:
+    changed = [change for change in found.columns.values() if change.level]
+    changed.sort(key=lambda change: (-change.level, -_severity(change)))
+    yield from (_on_column(change, found) for change in changed[:_MOST_REASONS])
+    if others := [name_text(change.column.name) for change in changed[_MOST_REASONS:]]:
         yield f"{in_words(others)} changed too: see .columns."
-    if found.looser_level:
-        yield f"Rows lie {math.sqrt(found.looser):.1f} times as far from their centres as they did."
+    if found.loss_level:
+        farther = math.sqrt(found.loss_ratio)
+        yield f"Rows lie {farther:.1f} times as far from their centres as they did."
     if not changed:
         yield f"No column of the {len(found.columns)} has changed enough to matter."
 
 
-def _severity(own: ColumnShift) -> float:
-    return max(figure for figure in (own.psi, own.shift**2, 0) if not math.isnan(figure))
+def _severity(change: ColumnShift) -> float:
+    return max(figure for figure in (change.psi, change.shift**2, 0) if not math.isnan(figure))
 
 
 def _on_shares(found: Shifts) -> str:
@@ -151,23 +150,25 @@ def _on_shares(found: Shifts) -> str:
     return f"{index}: {'; '.join(parts)}."
 
 
-def _on_column(own: ColumnShift, found: Shifts) -> str:
-    column, name = own.column, name_text(own.column.name)
-    if own.new_share:
-        values = in_words(map(level_text, own.unseen), 3)
-        return f"{name} has new values in {share_text(sum(own.unseen.values()))} of rows: {values}."
-    if own.missing_now == 1:
+def _on_column(change: ColumnShift, found: Shifts) -> str:
+    column, name = change.column, name_text(change.column.name)
+    if change.new_share:
+        values = in_words(map(level_text, change.unseen), 3)
+        return (
+            f"{name} has new values in {share_text(sum(change.unseen.values()))} of rows: {values}."
+        )
+    if change.missing_now == 1:
         return f"{name} is now empty."
-    if abs(own.missing_now - own.missing_then) > 0.02:
-        then, now = share_text(own.missing_then), share_text(own.missing_now)
+    if abs(change.missing_now - change.missing_then) > 0.02:
+        then, now = share_text(change.missing_then), share_text(change.missing_now)
         return f"{name} is missing in {now} of rows, and was in {then}."
-    index = "" if math.isnan(own.psi) else f" (stability index {own.psi:.2f})"
+    index = "" if math.isnan(change.psi) else f" (stability index {change.psi:.2f})"
     if not isinstance(column, OrderedColumn):
-        return f"{name} has another mix of values in {share_text(own.shift)} of rows{index}."
-    if abs(own.shift) < 0.2:
+        return f"{name} has another mix of values in {share_text(change.shift)} of rows{index}."
+    if abs(change.shift) < 0.2:
         return f"{name} is spread differently{index}."
     typical = [column.center(model.typical(column)) for model in (found.then, found.now)]
     then, now = feature_texts(None, typical)
     shrunk = found.now.deviation(column) < found.then.deviation(column) / _ANOTHER_UNIT
-    doubt = " Has its unit changed?" if shrunk or abs(own.shift) > _ANOTHER_UNIT else ""
-    return f"{name} was typically {then}, and is now {now}{index}.{doubt}"
+    question = " Has its unit changed?" if shrunk or abs(change.shift) > _ANOTHER_UNIT else ""
+    return f"{name} was typically {then}, and is now {now}{index}.{question}"

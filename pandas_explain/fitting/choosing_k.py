@@ -1,6 +1,6 @@
-"""The k of `segment`: that of clearly separate groups if there are any, and else a useful one.
+"""Choose k for `segment`: the number of clearly separate groups if any, and else a useful k.
 
-Only the chosen k gets a tree. The choice is made on centres alone, for a few of the sample's rows.
+Only the chosen k gets a tree. The choice compares k-means clusterings of a small subsample.
 """
 
 from __future__ import annotations
@@ -26,22 +26,26 @@ from .silhouette import silhouettes
 from .training_sample import TrainingSample
 
 MOST_GROUPS = 20
-_USEFUL = range(3, 9)
+_USEFUL_KS = range(3, 9)
 _ROWS = 1500
-# The distance between two centres, over the sum of their groups' deviations along that line. The
-# halves of a bell score 1.3, those of a flat spread 1.7, and groups 5 deviations apart 2.5.
+# Separation is the distance between two centres, over the sum of their groups' standard deviations
+# along that line. The two halves of a normal distribution score 1.3, those of a uniform one 1.7,
+# and groups that are 5 standard deviations apart 2.5.
 _CLEAR_SEPARATION = 2.2
-# A handful of rows can stand apart by chance, so a pair needs this more, over its smaller's rows.
-_HANDFUL = 5
-# Any category parts the rows cleanly. Its groups count only if they are this tight as well.
-_TIGHT, _LOOSE = 0.55, 0.15
-# A number that has one value in this share of the rows parts them as cleanly as a category.
-_LUMPY = 0.3
+# A few rows can stand apart by chance, so a pair of groups needs a further separation of this
+# number divided by the rows of the smaller one.
+_SMALL_GROUP_MARGIN = 5
+# Limits on the silhouette of the worst group. Any category separates the rows perfectly, so
+# categories count towards separation only above the first. Below the second, nothing is clear.
+_HIGH_SILHOUETTE, _LEAST_SILHOUETTE = 0.55, 0.15
+# A numeric column that has one value in this share of the rows is treated like a category.
+_MOST_TIED_SHARE = 0.3
 # One group and a few odd rows are no segments.
 _LEAST_SHARE, _MOST_SHARE = 0.003, 0.92
 # Among overlapping groups the silhouette is nearly flat, and five segments are the easiest to use.
-# Each one more or fewer must gain this share of it, and none should be tiny or hold most rows.
-_HANDIEST, _HANDICAP = 5, 0.12
+# A k's silhouette is marked down by this share for each step away from five.
+_PREFERRED_K, _PENALTY_PER_STEP = 5, 0.12
+# No segment should be tiny or hold most rows.
 _USEFUL_SHARES = (0.04, 0.55)
 
 _OVERLAP = "The groups overlap, so the number of segments is a choice: another k may serve as well."
@@ -52,7 +56,7 @@ class Choice(NamedTuple):
     note: Note
 
 
-class _Parting(NamedTuple):
+class _Clustering(NamedTuple):
     labels: Ints
     shares: Floats
     silhouette: float
@@ -74,29 +78,32 @@ def choices_of_k(
     scores = sample.weights / sample.weights.max()
     rows, counts = select(scores, priorities(scores, rng), _ROWS)
     points, weights = sample.points.take(rows), sample.weights[rows] * counts
-    # Equal rows are each other's neighbours. The others that a drawn row stands for are not.
-    itself = weights / np.maximum(sample.drawn[rows], 1)
-    partings = _partings(points, weights, itself, most) if most > 1 else {}
-    # Rules on other columns need not be able to follow the groups.
+    # A sample row merges its duplicates, which count as neighbours at distance 0. One copy's
+    # weight, with the undrawn rows that it represents, is the row itself and does not count.
+    self_weights = weights / np.maximum(sample.drawn[rows], 1)
+    clusterings = _clusterings(points, weights, self_weights, most) if most > 1 else {}
+    # With rule_columns, the rules may be unable to separate the groups, however clear they are.
     clear = [
         k
-        for k, own in partings.items()
-        if space.rule_columns is None and _is_clear(points, weights, own)
+        for k, clustering in clusterings.items()
+        if space.rule_columns is None and _is_clear(points, weights, clustering)
     ]
     if clear:
         k = max(clear)
         yield Choice(k, Note(f"The rows fall into {k} clearly separate groups.", Subject.TREE))
     useful = (
-        _useful_k(partings)
-        if space.rule_columns is None or len(partings) >= _HANDIEST
-        else _HANDIEST
+        _useful_k(clusterings)
+        if space.rule_columns is None or len(clusterings) >= _PREFERRED_K
+        else _PREFERRED_K
     )
     for k in range(min(useful, most), 0, -1):
         yield Choice(k, Note(_OVERLAP, Subject.TREE))
 
 
-def _partings(points: Points, weights: Floats, itself: Floats, most: int) -> dict[int, _Parting]:
-    """Ward's merges find groups of any size, and Lloyd's steps then place the rows between."""
+def _clusterings(
+    points: Points, weights: Floats, self_weights: Floats, most: int
+) -> dict[int, _Clustering]:
+    """A clustering for each k: Ward's linkage, which finds small groups too, refined by k-means."""
     kmeans, condensed = OBJECTIVES["kmeans"], pdist(points.dense())
     if not condensed.any():
         return {}
@@ -108,49 +115,56 @@ def _partings(points: Points, weights: Floats, itself: Floats, most: int) -> dic
         labels = kmeans.place(points, lloyd(kmeans, points, weights, centers, 10, 1e-3)[0])[0]
         shares = np.bincount(labels, weights, k) / weights.sum()
         if shares.all():
-            found[k] = _Parting(labels, shares, *silhouettes(distances, labels, weights, itself))
+            found[k] = _Clustering(
+                labels, shares, *silhouettes(distances, labels, weights, self_weights)
+            )
     return found
 
 
-def _is_clear(points: Points, weights: Floats, parting: _Parting) -> bool:
-    labels, shares, _, worst = parting
-    if worst < _LOOSE or shares.min() < _LEAST_SHARE or shares.max() > _MOST_SHARE:
+def _is_clear(points: Points, weights: Floats, clustering: _Clustering) -> bool:
+    labels, shares, _, worst = clustering
+    if worst < _LEAST_SILHOUETTE or shares.min() < _LEAST_SHARE or shares.max() > _MOST_SHARE:
         return False
-    if worst >= _TIGHT:
-        # Every mixture of a few values is apart from every other.
-        mixtures = len(shares) == len(points) > _USEFUL[-1]
-        return not mixtures and _separation(points.dense(), weights, labels) >= _CLEAR_SEPARATION
-    measured = [
-        np.unique(own, return_counts=True)[1].max() < _LUMPY * len(own) for own in points.numbers.T
+    if worst >= _HIGH_SILHOUETTE:
+        # One group for each combination of a few categories is separate, but is no finding.
+        one_per_row = len(shares) == len(points) > _USEFUL_KS[-1]
+        return not one_per_row and _separation(points.dense(), weights, labels) >= _CLEAR_SEPARATION
+    continuous = [
+        np.unique(values, return_counts=True)[1].max() < _MOST_TIED_SHARE * len(values)
+        for values in points.numbers.T
     ]
-    return _separation(points.numbers[:, measured], weights, labels) >= _CLEAR_SEPARATION
+    return _separation(points.numbers[:, continuous], weights, labels) >= _CLEAR_SEPARATION
 
 
 def _separation(rows: Floats, weights: Floats, labels: Ints) -> float:
-    """That of the two groups that are least apart, less the allowance for a small one."""
-    groups = [(rows[labels == own], weights[labels == own]) for own in range(labels.max() + 1)]
-    centers = np.array([np.average(own, 0, masses) for own, masses in groups])
-    # Along the line to each other centre, times the length of that line.
+    """The least separation of any two groups, after subtracting the margin for small groups."""
+    groups = [
+        (rows[labels == label], weights[labels == label]) for label in range(labels.max() + 1)
+    ]
+    centers = np.array([np.average(members, 0, masses) for members, masses in groups])
+    # Each group's standard deviation along the line to each other centre, times that line's length.
     deviations = np.array(
         [
-            np.sqrt(np.average(((own - center) @ (centers - center).T) ** 2, 0, masses))
-            for (own, masses), center in zip(groups, centers, strict=True)
+            np.sqrt(np.average(((members - center) @ (centers - center).T) ** 2, 0, masses))
+            for (members, masses), center in zip(groups, centers, strict=True)
         ]
     )
-    reach = squareform(deviations + deviations.T, checks=False)
+    spreads = squareform(deviations + deviations.T, checks=False)
     sizes = np.bincount(labels)
-    allowance = _HANDFUL / squareform(np.minimum.outer(sizes, sizes), checks=False)
-    return float((pdist(centers, "sqeuclidean") / np.maximum(reach, 1e-12) - allowance).min())
+    margin = _SMALL_GROUP_MARGIN / squareform(np.minimum.outer(sizes, sizes), checks=False)
+    return float((pdist(centers, "sqeuclidean") / np.maximum(spreads, 1e-12) - margin).min())
 
 
-def _useful_k(partings: dict[int, _Parting]) -> int:
-    useful = {k: partings[k] for k in _USEFUL if k in partings}
+def _useful_k(clusterings: dict[int, _Clustering]) -> int:
+    useful = {k: clusterings[k] for k in _USEFUL_KS if k in clusterings}
     least, most = _USEFUL_SHARES
-    even = {
-        k: own for k, own in useful.items() if least <= own.shares.min() <= own.shares.max() <= most
+    balanced = {
+        k: found
+        for k, found in useful.items()
+        if least <= found.shares.min() <= found.shares.max() <= most
     }
     scores = {
-        k: own.silhouette * (1 - _HANDICAP * abs(k - _HANDIEST))
-        for k, own in (even or useful).items()
+        k: found.silhouette * (1 - _PENALTY_PER_STEP * abs(k - _PREFERRED_K))
+        for k, found in (balanced or useful).items()
     }
-    return max(scores, key=scores.__getitem__, default=_HANDIEST)
+    return max(scores, key=scores.__getitem__, default=_PREFERRED_K)

@@ -10,26 +10,26 @@ from ..core.search.search import Plan
 _WIDE = 200
 # Many clusters need a larger sample: so many rows for each, up to a cap.
 _ROWS_PER_CLUSTER, _MOST_ROWS_FOR_CLUSTERS = 200, 40_000
-# Restarts double below this many distances per step, and thin out beyond this many clusters.
+# Restarts double if k × rows is below the first number, and fall as k rises above the second.
 _CHEAP_RESTART, _MANY_CLUSTERS = 30_000, 40
-# Trees are first reshaped on this share of the sample, but on no fewer rows than this.
+# Local search starts on this share of the sample, but on no fewer rows than this.
 _WORKING_SHARE, _LEAST_WORKING_ROWS = 1 / 3, 3000
 # Local searches at normal effort, and at most. More of them would each get too few steps.
 _RUNS, _MOST_RUNS = 2, 8
-# Steps without a gain after which a local search rests: for each cluster, and beyond those.
+# Steps without a gain after which a local search stops: so many per cluster, plus a constant.
 _PATIENCE_PER_CLUSTER, _LEAST_PATIENCE = 6, 12
 # Budget units for each cut of the tree, set so that a hard table takes about as long as ten runs
 # of KMeans. Easy ones stop early.
 _WORK_PER_CUT = 55e6
-# A large table spends its time on passes over all rows, so its search gets less: the sample's
-# share of the rows to this power, and at least this share.
+# A large table spends its time on passes over all rows, so its search gets less. The budget is
+# multiplied by the sampled share of the rows to this power, but by no less than the second number.
 _SAMPLED_POWER, _LEAST_IF_SAMPLED = 0.5, 0.12
-# At normal effort, beyond so many samples' worth of rows, the sample and restarts shrink to this
-# share too. On overlapping groups all that costs about 0.2%, and saves a quarter of the time.
+# At normal effort, a table over this many times the sample's size gets only this share of the
+# sample and the restarts. On overlapping groups the cost rises about 0.2% and the time falls 25%.
 _LONG_TABLE, _SHARE_IF_LONG = 10, 0.6
 # The budget stops growing at this many cuts. A tree without any still gets a little.
 _MOST_CUTS, _SPARE_CUTS = 32, 0.1
-# A tiny sample gets this share of the budget, and the share grows with the root of its rows.
+# A tiny sample gets this share of the budget, and the share grows with the square root of its rows.
 _LEAST_SHARE, _ROWS_FOR_FULL_SHARE = 0.3, 4000
 
 

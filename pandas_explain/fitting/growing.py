@@ -26,9 +26,9 @@ from .training_sample import TrainingSample, training_sample
 
 # Separate streams of one seed, so that every method sees the same centres and the same draw.
 CENTERS_STREAM, DRAW_STREAM, SEARCH_STREAM = range(3)
-# A sample cannot settle which of two trees is cheaper when they are this close.
+# Two trees whose costs on a sample are within this many standard errors are compared on all rows.
 _STANDARD_ERRORS = 8
-# Beyond this the budget buys few starts, and bins may blur centres: IMM may join the rivals.
+# Beyond this k the search has few restarts and its bins may be too coarse, so IMM is tried too.
 _MANY_CLUSTERS = 32
 # The most numbers that a sample may hold when a size limit needs a larger one.
 _MOST_SAMPLED_CELLS = 30_000_000
@@ -56,14 +56,14 @@ class Grower:
             return rounded_in_place(self._paper_tree(settings.method), rows)
         tree = self._searched_within_limits()
         unlimited = settings.max_depth is None and settings.min_cluster_size is None
-        # The paper's trees cut the columns that the centres lie in, whichever the rules may use.
+        # The paper's methods honour neither limits nor rule_columns, so compete only without them.
         if settings.method == "search" and unlimited and self.prepared.space.rule_columns is None:
             many = settings.k > _MANY_CLUSTERS
             with_imm = many and imm_may_win(tree, self.objective, self.sample, self.centers)
             for method in ("random", "imm") if with_imm else ("random",):
                 rival = self._paper_tree(method)
                 tree = rounded_in_place(rival, rows) if self._is_cheaper(rival, tree) else tree
-        # A threshold on a narrow float must keep clear of rows that were not sampled, too.
+        # On float16 or float32, a threshold must also avoid the values of rows outside the sample.
         narrow = any(isinstance(c, NumberColumn) and c.bits < 64 for c in tree.columns)
         return rounded_in_place(tree, rows) if narrow else tree
 
@@ -80,7 +80,7 @@ class Grower:
         most_rows = _MOST_SAMPLED_CELLS // len(prepared.space.all_columns)
         size = EFFORTS[settings.effort].sample_size(settings.k, len(prepared.space.columns))
         # Rows of weight 0 count towards a size limit, so this sample holds them too.
-        draw = partial(training_sample, prepared, self.objective, settings.k, counting=True)
+        draw = partial(training_sample, prepared, self.objective, settings.k, for_size_limit=True)
         if least and sample.block.sample_weights is not None:
             sample = draw(size, settings.seed)
         while True:
@@ -126,9 +126,9 @@ class Grower:
         if not sample.complete:
             unseen = np.maximum(1 - sample.drawn / sample.counts, 0)
             error = np.sqrt(unseen @ (losses - rival_losses) ** 2)
-            # Centres that are fitted to the sample flatter it by about k rows' worth.
-            doubt = _STANDARD_ERRORS * error + rival_cost * self.settings.k / len(sample)
-            if cost < rival_cost + doubt:
+            # Centres that are fitted to the sample understate the cost by about k rows' worth.
+            margin = _STANDARD_ERRORS * error + rival_cost * self.settings.k / len(sample)
+            if cost < rival_cost + margin:
                 cost, rival_cost = self._full_cost(tree), self._full_cost(rival)
         return cost < rival_cost * (1 - 1e-12)
 

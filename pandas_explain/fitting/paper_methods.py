@@ -20,7 +20,7 @@ from ..model.tree import Branch, Leaf, Node, RuleTree
 from ..table.space import Space
 from .training_sample import TrainingSample
 
-# A tenth of the sample's, which makes a trial of IMM cheap beside the search.
+# A tenth of the sample's rows per centre, which makes a trial of IMM cheap beside the search.
 _TRIAL_ROWS_PER_CENTER = 20
 
 
@@ -46,14 +46,14 @@ def paper_tree(
 def imm_may_win(
     tree: RuleTree, objective: Objective, sample: TrainingSample, centers: Floats
 ) -> bool:
-    """Whether IMM matches the tree on a few rows, which it fits closely and so is flattered by."""
+    """Whether IMM is as cheap as the tree on a few rows. It overfits them, so a loss is final."""
     scores, k = sample.scores(objective, centers), len(centers)
     rng = np.random.default_rng(0)
     rows, counts = select(scores, priorities(scores, rng), _TRIAL_ROWS_PER_CENTER * k)
     points, weights = sample.points.take(rows), sample.weights[rows] * counts
     trial = imm_tree(points.dense(), weights, objective.place(points, centers)[0], centers)
-    theirs, ours = trial.predict(points.dense()), tree.cluster_places(sample.block.take(rows))
-    costs = [objective.cost(Batch(points, weights, labels), k) for labels in (theirs, ours)]
+    by_imm, by_tree = trial.predict(points.dense()), tree.cluster_places(sample.block.take(rows))
+    costs = [objective.cost(Batch(points, weights, labels), k) for labels in (by_imm, by_tree)]
     return costs[0] <= costs[1] * (1 + 1e-9)
 
 
@@ -100,7 +100,7 @@ def _without_empty_leaves(tree: RuleTree, sample: TrainingSample) -> RuleTree:
 def _refilled(
     tree: RuleTree, space: Space, objective: Objective, sample: TrainingSample, k: int
 ) -> RuleTree:
-    """Spend the leaves that were dropped on splitting the costliest, which lowers the cost."""
+    """Get back to k leaves after empty ones were dropped, by splitting the costliest in turn."""
     if len(tree.leaves) == k:
         return tree
     nodes = dict(tree.nodes)

@@ -161,7 +161,7 @@ def model_of(
     *,
     fixed: bool = False,
 ) -> Model:
-    """The tree measured on all rows. Centres that are not the user's must not flatter it."""
+    """The tree measured on all rows. Unless `fixed`, the centres improve so that price ≥ 1."""
     objective, rows, space = OBJECTIVES[settings.objective], prepared.rows, prepared.space
     fixed = fixed or settings.method == EXPLAIN
     if not fixed:

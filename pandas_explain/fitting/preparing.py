@@ -21,7 +21,7 @@ from ..table.sources.base import check_largest_weight
 from ..table.space import Space
 from ..table.survey.choosing import Chooser, check_width
 from ..table.survey.survey import Spelling, Survey, survey_of
-from .correlation_weights import related
+from .correlation_weights import weighted_by_correlation
 from .options import Options, column_list
 from .table_notes import table_notes
 
@@ -44,9 +44,10 @@ class _Roles(NamedTuple):
     """The frame's columns by what they are for."""
 
     clustered: list[Hashable]
+    #: The user's `rule_columns`.
     cut: list[Hashable] | None
     outcomes: list[Hashable]
-    #: Why each of the others is not even looked at.
+    #: The reason for each column that is set aside before the survey.
     reserved: dict[Hashable, str]
 
 
@@ -75,7 +76,7 @@ def prepare(source: Source, options: Options, settings: Settings) -> Prepared:
     rows = rows_for(source, space, settings)
     if settings.scale == "auto" and len(space.names) > 2:
         with serial_blas():
-            space = related(space, pilot_of(rows, settings.seed))
+            space = weighted_by_correlation(space, pilot_of(rows, settings.seed))
         rows = rows.rescaled(space.all_columns)
     outcomes = chooser.described(roles.outcomes, "outcomes", space.all_columns)
     used = {column.name for column in space.all_columns}
@@ -94,7 +95,7 @@ def surveyed(
     settings: Settings,
     spellings: Mapping[Hashable, Spelling] | None = None,
 ) -> tuple[Source, Survey]:
-    """The survey, and the source in which empty rows have no say if the settings ask that."""
+    """The source, in which empty rows have no weight under `clean`, and its survey."""
     quartiles = settings.scale in ("robust", "auto")
     survey = survey_of(source, names, quartiles=quartiles, clean=settings.clean, known=spellings)
     if not survey.rows:
@@ -131,8 +132,8 @@ def _roles(
     named, cut = names_in("columns"), names_in("rule_columns")
     excluded = names_in("exclude", may_be_empty=True) or []
     outcomes = names_in("outcomes", may_be_empty=True) or []
-    for argument, own in (("columns", named), ("rule_columns", cut)):
-        if both := [name for name in own or () if name in excluded]:
+    for argument, chosen in (("columns", named), ("rule_columns", cut)):
+        if both := [name for name in chosen or () if name in excluded]:
             raise ValueError(
                 f"{listed(both)} is in both exclude and {argument}. Take it out of one."
             )

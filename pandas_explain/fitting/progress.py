@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-#: Told the share of the work that is done.
+#: Is called with the share of the work that is done.
 Report: TypeAlias = Callable[[float], None]
 
 _PATIENCE_SECONDS = 2.0
@@ -22,13 +22,13 @@ def within(report: Report, start: float, stop: float) -> Report:
 @contextmanager
 def progress_bar(progress: bool | None) -> Iterator[Report]:
     bar: Any = None
-    wanted = _someone_watches() if progress is None else progress
+    wanted = _is_interactive() if progress is None else progress
     due = time.monotonic() + (0 if progress else _PATIENCE_SECONDS)
 
     def report(share: float) -> None:
         nonlocal bar
         if bar is None and wanted and time.monotonic() >= due:
-            # Plain text in notebooks too: a widget would be missed when one is opened again.
+            # Plain text in notebooks too: a widget's state is lost when the notebook is reopened.
             from tqdm import tqdm
 
             layout = "{l_bar}{bar}| {elapsed}"
@@ -53,5 +53,5 @@ def _in_notebook() -> bool:
     return "ipykernel" in sys.modules and hasattr(sys.stderr, "pub_thread")
 
 
-def _someone_watches() -> bool:
+def _is_interactive() -> bool:
     return _in_notebook() or bool(sys.stderr and sys.stderr.isatty())

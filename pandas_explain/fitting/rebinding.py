@@ -25,7 +25,9 @@ from .table_notes import table_notes
 def source_for(model: Model, frame: object, asker: str) -> Source:
     """The frame with the weights and given labels that it holds under their names of the fit."""
     source, settings = source_of(frame).snapshot(), model.settings
-    source.require([own.name for own in model.space.all_columns], f"{asker} needs", chosen=False)
+    source.require(
+        [column.name for column in model.space.all_columns], f"{asker} needs", chosen=False
+    )
     for argument, name in ((WEIGHTS, settings.weight_column), (LABELS, settings.label_column)):
         if name is not None and name in source.names:
             source = source.with_extra(argument, name)

@@ -1,4 +1,7 @@
-"""The unconstrained clustering that a tree is priced against. It must not flatter the tree."""
+"""The unconstrained clustering that a tree's cost is compared with.
+
+A poor one would understate the price of explainability, so it is improved where it can be.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +26,7 @@ from .training_sample import TrainingSample, given_parts
 
 # Centres of m sampled rows each cost about 1/m too much on all rows.
 _ENOUGH_ROWS_PER_CENTER = 400
-# So many seeds show which rows matter: a group that has none scores by its distance instead.
+# Enough k-means++ seeds to score the rows' importance: a group without one scores by its distance.
 _MOST_SEEDS = 50
 
 
@@ -46,7 +49,7 @@ def improved_centers(
     tree: RuleTree,
     centers: Floats,
 ) -> Floats:
-    """The better of these centres and those that Lloyd's steps reach from the tree's."""
+    """The better of these centres and those that Lloyd's algorithm reaches from the tree's."""
     points, weights, k = sample.points, sample.weights, len(centers)
     start = objective.centers(
         Batch(points, weights, tree.cluster_places(sample.block)), k, rough=True

@@ -36,11 +36,11 @@ from .training_sample import TrainingSample
 _BINS = 128
 # Many clusters in few columns need more: so many for each cluster, shared among the columns.
 _BINS_PER_CLUSTER, _MOST_BINS = 16, 512
-# Where the cuts crowd into one or two columns, so many for each cluster may pass that cap.
+# Where the cuts crowd into one or two columns, allow this many per cluster, beyond that cap.
 _BINS_PER_CLUSTER_IF_NARROW = 4
 # The part of the progress bar that the first k leaves take, when more leaves follow.
 _FIRST_LEAVES_PROGRESS = 0.6
-# Rules of several alternatives are long by nature, so a comparison counts for this much in them.
+# Rules of several alternatives are long by nature, so their penalty per comparison is scaled down.
 _MORE_LEAVES_PENALTY = 0.7
 # A size that is estimated from a sample must clear its limit by this many standard errors.
 _SIZE_STANDARD_ERRORS = 2.5
@@ -51,7 +51,7 @@ _ROUNDING_MARGIN, _ROUNDING_MARGIN_IF_SAMPLED = 0.9, 0.7
 _VALUE_SHARE = 1e-3
 # The most sums in one histogram of the greedy regression tree: 32 MB.
 _MOST_EXACT_CELLS = 4_000_000
-# Thresholds and centres move in turn until they rest. This only bounds a slow creep.
+# Thresholds and centres are updated in turn until they converge, or for this many rounds.
 _MOST_RETUNING_ROUNDS = 30
 
 
@@ -98,7 +98,7 @@ class Search:
     sample: TrainingSample
     least_rows: int
     report: Report
-    #: For `explain`: each cluster's place among the given labels, if that is not its own place.
+    #: For `explain`: each cluster's place among the given labels, where the two orders differ.
     given_places: Sequence[int] = ()
 
     def tree(self, centers: Floats, rng: np.random.Generator) -> RuleTree | None:
@@ -120,9 +120,9 @@ class Search:
 
     @cached_property
     def counts(self) -> Floats:
-        """The table rows that each row safely counts for towards the size limit.
+        """A cautious count of the table rows that each sample row represents, for the size limit.
 
-        Rows that were not drawn count for less, by a few standard errors of a small cluster.
+        The estimate of undrawn rows is lowered by a few standard errors of a small cluster's size.
         """
         counts, drawn = self.sample.counts, self.sample.drawn
         if not self.least_rows:
@@ -150,7 +150,7 @@ class Search:
         """With round thresholds, for a small rise in cost that never passes `ceiling`."""
         row_losses, cost = self.row_losses(tree)
         margin = _ROUNDING_MARGIN if self.sample.complete else _ROUNDING_MARGIN_IF_SAMPLED
-        # Unsquared costs feel a moved threshold half as much, so half the share rounds as well.
+        # Moving a threshold changes an unsquared cost half as much, so it gets half the allowance.
         allowance = ROUNDING_SHARE * margin * cost * self._objective.degree / 2
         return settled(tree, row_losses, max(0, min(allowance, ceiling - cost)))
 
@@ -193,7 +193,8 @@ class Search:
         widest = max((len(column.levels) for column in space.cuttable.categories), default=0)
         if widest <= FREE_VALUES or sample.block.given is not None:
             return 0
-        # On other columns than the rules', even the best tree may cost far more than the centres.
+        # With rule_columns even the best tree may cost far more than the centres do, so the
+        # penalty is a share of the loss about one centre.
         centers = centers if space.rule_columns is None else centers.mean(axis=0, keepdims=True)
         losses = self._objective.place(sample.points, centers)[1]
         share = _VALUE_SHARE if space.rule_columns is None else _VALUE_SHARE / 4
@@ -234,7 +235,7 @@ class Search:
         return widened(best_worded(tree, *rows, gap=CLEAR_GAP), *rows)
 
     def _regression_tree(self, problem: Problem) -> RuleTree | None:
-        """The usual greedy tree for one outcome, with a bin for each value where memory allows.
+        """The greedy (CART) tree for one column, with a bin for each value where memory allows.
 
         The search must not do worse, although it bins, samples, rounds and shortens its rules.
         """

@@ -1,4 +1,4 @@
-"""How much nearer rows are to their own cluster than to the next, on a sample."""
+"""Weighted silhouettes, estimated on a sample."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ..table.sampling import Sample, draw
 from ..table.space import Space
 
 _SAMPLED_ROWS = 2000
-# Rows whose indicators are written out at one time.
+# Rows that are one-hot encoded at a time, which bounds the memory.
 _DENSE_ROWS = 250
 
 
@@ -41,15 +41,21 @@ class Silhouettes:
     def score(self, tree: RuleTree) -> tuple[float, float]:
         """The mean over all rows, and over those of the worst cluster. NaN for one cluster."""
         weights = self.sample.weights
-        # A row of weight 3 has two twins at distance 0. The rows that a draw stands for are not.
-        itself = np.where(self.sample.counts > 1, weights, np.minimum(weights, 1))
-        return silhouettes(self.distances, tree.cluster_places(self.sample.block), weights, itself)
+        # A sample weight of 3 means the row and two duplicates, its neighbours at distance 0. But
+        # a drawn row's weight stands for undrawn rows, which are no duplicates of it.
+        self_weights = np.where(self.sample.counts > 1, weights, np.minimum(weights, 1))
+        return silhouettes(
+            self.distances, tree.cluster_places(self.sample.block), weights, self_weights
+        )
 
 
 def silhouettes(
-    distances: Floats, labels: Ints, weights: Floats, itself: Floats
+    distances: Floats, labels: Ints, weights: Floats, self_weights: Floats
 ) -> tuple[float, float]:
-    """`itself` is the part of each row's weight that is no neighbour of it."""
+    """The mean silhouette of all rows, and that of the worst cluster.
+
+    `self_weights` is the part of each row's weight that is left out of its distance to its cluster.
+    """
     found, places = np.unique(labels, return_inverse=True)
     if len(found) < 2:
         return math.nan, math.nan
@@ -57,11 +63,11 @@ def silhouettes(
     members = np.zeros((len(places), len(found)))
     members[rows, places] = weights
     sums, totals = distances @ members, members.sum(axis=0)
-    others = totals[places] - itself
-    own = sums[rows, places] / np.where(others > 0, others, 1)
+    others = totals[places] - self_weights
+    inside = sums[rows, places] / np.where(others > 0, others, 1)
     sums[rows, places] = np.inf
     nearest = (sums / totals).min(axis=1)
-    larger = np.maximum(own, nearest)
-    scores = (nearest - own) / np.where((others > 0) & (larger > 0), larger, np.inf)
+    larger = np.maximum(inside, nearest)
+    scores = (nearest - inside) / np.where((others > 0) & (larger > 0), larger, np.inf)
     by_cluster = scores @ members / totals
     return float(by_cluster @ totals / totals.sum()), float(by_cluster.min())

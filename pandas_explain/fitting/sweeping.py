@@ -58,8 +58,8 @@ def fit_each(frame: object, ks: object, options: Options, *, asked: bool) -> Swe
             models[1] = fitter.fit(single, report)
         with serial_blas():
             objective = OBJECTIVES[single.objective]
-            judge = Silhouettes.of(prepared.rows, prepared.space, objective, single.seed)
-            silhouettes = {k: judge.score(model.tree) for k, model in models.items()}
+            scorer = Silhouettes.of(prepared.rows, prepared.space, objective, single.seed)
+            silhouettes = {k: scorer.score(model.tree) for k, model in models.items()}
     if asked and left_out:
         warn(left_out_note(left_out))
     return Swept(prepared.rows, models, silhouettes, left_out)

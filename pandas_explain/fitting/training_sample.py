@@ -28,7 +28,7 @@ from .preparing import Prepared
 
 # A first, plain sample gives rough centres, by which the rows of the real one are scored.
 _ROUGH_CENTERS = 16
-# A weight, beside the usual one, that moves no centre or cut and yet can be divided by.
+# A share of the mean weight too small to move a centre or a cut, and yet safe to divide by.
 _NEGLIGIBLE = 1e-9
 
 
@@ -41,23 +41,23 @@ class TrainingSample:
     counts: Floats
     drawn: Floats
     #: Whether rows matter by their number too, as they do under a limit on size.
-    counting: bool = False
+    for_size_limit: bool = False
 
     @classmethod
     def of(cls, space: Space, sample: Sample) -> TrainingSample:
-        """Rows that no split can part become one, unless their given labels differ."""
-        groups, first = _alike(space.all_columns, sample.block, sample.block.given)
+        """Rows that no split can separate are merged, unless their given labels differ."""
+        groups, first = _duplicate_groups(space.all_columns, sample.block, sample.block.given)
         block = sample.block.take(first)
         points = space.points(block)
-        # The search gathers rows, which is fastest when each lies in one piece.
+        # The search gathers rows, which is fastest when each is contiguous in memory.
         points = Points(np.ascontiguousarray(points.numbers), points.codes.copy(), points.heights)
         weights = sample.weights
         if not weights.all():
-            usual = weights.sum() / sample.counts.sum()
-            weights = np.where(weights > 0, weights, _NEGLIGIBLE * usual * sample.counts)
+            mean_weight = weights.sum() / sample.counts.sum()
+            weights = np.where(weights > 0, weights, _NEGLIGIBLE * mean_weight * sample.counts)
         weights, counts, drawn = (
-            np.bincount(groups, own).astype(float)
-            for own in (weights, sample.counts, sample.copies)
+            np.bincount(groups, values).astype(float)
+            for values in (weights, sample.counts, sample.copies)
         )
         return cls(block, points, weights, counts, drawn)
 
@@ -83,14 +83,18 @@ class TrainingSample:
         mean_loss = float(weights @ losses / weights.sum())
         scores = weights * sensitivity(losses, mean_loss, shares[labels], k)
         return (
-            scores + self.counts * (scores.sum() / self.counts.sum()) if self.counting else scores
+            scores + self.counts * (scores.sum() / self.counts.sum())
+            if self.for_size_limit
+            else scores
         )
 
 
-def _alike(columns: Sequence[Column], block: Block, given: Ints | None = None) -> tuple[Ints, Ints]:
-    """Each row's group of rows that these columns cannot part, and the first row of each group.
+def _duplicate_groups(
+    columns: Sequence[Column], block: Block, given: Ints | None = None
+) -> tuple[Ints, Ints]:
+    """Each row's group of rows that are equal in these columns, and the first row of each group.
 
-    The groups are in the order of their hashes, which owes nothing to positions or weights.
+    The groups are ordered by hash, so that the rows' order and weights do not matter.
     """
     keys = [
         Values(column.keys(block[column]), None, block[column].step)
@@ -108,25 +112,30 @@ def _alike(columns: Sequence[Column], block: Block, given: Ints | None = None) -
 
 
 def training_sample(
-    prepared: Prepared, objective: Objective, k: int, size: int, seed: int, counting: bool = False
+    prepared: Prepared,
+    objective: Objective,
+    k: int,
+    size: int,
+    seed: int,
+    for_size_limit: bool = False,
 ) -> TrainingSample:
     """A small table whole; of a large one, rows drawn by importance, so far groups are kept.
 
-    It has k rows that rules can part, if the table has. Only when `counting`, for a limit on
-    size, does it hold rows of weight 0.
+    It has k rows that rules can separate, if the table has. It holds rows of weight 0 only if it
+    is `for_size_limit`.
     """
     rows, space = prepared.rows, prepared.space
     score: Callable[[Block], Floats] = by_weight
-    usual_weight = 1.0
+    mean_weight = 1.0
     if prepared.n_rows > size:
         pilot = pilot_of(rows, seed, 5 * k)
-        usual_weight = pilot.weights.sum() / prepared.n_rows
+        mean_weight = pilot.weights.sum() / prepared.n_rows
         score = _importance(prepared, objective, k, pilot, np.random.default_rng(seed))
-    if counting:
-        score = partial(_score_with_count, score, usual_weight)
+    if for_size_limit:
+        score = partial(_score_with_count, score, mean_weight)
     drawn = draw_distinct(rows, size, seed + 1, score)
     sample = TrainingSample.of(space, drawn)
-    if not drawn.complete and _partable_rows(sample, space) < k:
+    if not drawn.complete and _separable_rows(sample, space) < k:
         columns = space.cuttable.columns
         extra = rows.reduce(
             partial(_distinct_rows, columns, k), partial(_merge_distinct, columns, k)
@@ -136,11 +145,11 @@ def training_sample(
         sample = TrainingSample.of(
             space, Sample(Block.concat([drawn.block, extra]), counts, copies)
         )
-    return replace(sample, counting=counting)
+    return replace(sample, for_size_limit=for_size_limit)
 
 
 def check_distinct_rows(sample: TrainingSample, space: Space, k: int) -> None:
-    if (found := _partable_rows(sample, space)) < k:
+    if (found := _separable_rows(sample, space)) < k:
         argument = "columns" if space.rule_columns is None else "rule_columns"
         names = listed((column.name for column in space.cuttable.columns), 6)
         weighted = "" if sample.block.sample_weights is None else " with a positive weight"
@@ -150,10 +159,10 @@ def check_distinct_rows(sample: TrainingSample, space: Space, k: int) -> None:
         )
 
 
-def _partable_rows(sample: TrainingSample, space: Space) -> int:
+def _separable_rows(sample: TrainingSample, space: Space) -> int:
     if space.rule_columns is None:
         return len(sample)
-    return len(_alike(space.rule_columns, sample.block, sample.block.given)[1])
+    return len(_duplicate_groups(space.rule_columns, sample.block, sample.block.given)[1])
 
 
 def _importance(
@@ -182,10 +191,8 @@ def _score_by_loss(
     return block.weights * (1 + squares ** (degree / 2) / mean_loss)
 
 
-def _score_with_count(
-    score: Callable[[Block], Floats], usual_weight: float, block: Block
-) -> Floats:
-    return score(replace(block, sample_weights=block.weights + usual_weight))
+def _score_with_count(score: Callable[[Block], Floats], mean_weight: float, block: Block) -> Floats:
+    return score(replace(block, sample_weights=block.weights + mean_weight))
 
 
 def given_parts(k: int, block: Block) -> Ints:
@@ -199,14 +206,14 @@ def _label_weights(k: int, block: Block) -> Floats:
 
 
 def _score_by_label(shares: Floats, block: Block) -> Floats:
-    own = shares[given_parts(len(shares) - 1, block)]
-    return block.weights * (2 + 1 / (len(shares) * own + 1e-12))
+    share = shares[given_parts(len(shares) - 1, block)]
+    return block.weights * (2 + 1 / (len(shares) * share + 1e-12))
 
 
 def _distinct_rows(columns: Sequence[Column], most: int, block: Block) -> Block:
-    """Of rows that the columns cannot part, the one with the lowest hash."""
+    """Up to `most` distinct rows: of those equal in the columns, the one with the lowest hash."""
     block = block.take(block.weights > 0)
-    groups, first = _alike(columns, block)
+    groups, first = _duplicate_groups(columns, block)
     lowest = np.full(len(first), block.hashes.max(initial=0))
     np.minimum.at(lowest, groups, block.hashes)
     rows = np.flatnonzero((block.hashes == lowest[groups]) & (groups < most))

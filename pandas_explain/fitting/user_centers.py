@@ -17,7 +17,7 @@ from ..table.columns import CategoryColumn, Column, GapColumn, NumberColumn
 from ..table.sources import Partition, in_pandas, is_frame, source_of
 from ..table.space import Space
 
-# Standard scores stay below this.
+# Standardised values stay below this, so centres that all do may have been scaled.
 _SCALED = 10
 # Beyond this, the square of a scaled distance could overflow.
 _FARTHEST = 1e120
@@ -82,14 +82,16 @@ def _warn_if_scaled(table: pd.DataFrame, centers: Floats, space: Space) -> None:
     """Centres from a model that was fitted on scaled data are small, and far from the rows."""
     numbers = [column for column in space.ordered if isinstance(column, NumberColumn)]
     given = Partition(table).columns([column.name for column in numbers])
-    sizes = [np.abs(c.read(own).data.astype(float)) for c, own in zip(numbers, given, strict=True)]
-    if any(own.max() > _SCALED for own in sizes):
+    sizes = [
+        np.abs(c.read(values).data.astype(float)) for c, values in zip(numbers, given, strict=True)
+    ]
+    if any(size.max() > _SCALED for size in sizes):
         return
-    for column, own in zip(numbers, sizes, strict=True):
+    for column, size in zip(numbers, sizes, strict=True):
         nearest = np.abs(centers[:, space.slices[column.key]]).min()
-        if abs(column.median) > max(_SCALED, 5 * own.max()) and nearest > column.weight / 2:
+        if abs(column.median) > max(_SCALED, 5 * size.max()) and nearest > column.weight / 2:
             warn(
-                f"centers look scaled: in column {column.name!r} none is above {own.max():.2g}, "
+                f"centers look scaled: in column {column.name!r} none is above {size.max():.2g}, "
                 f"but the median is {column.median:g}. Give them in the frame's own units, for "
                 "example with scaler.inverse_transform(centers)."
             )

@@ -36,15 +36,15 @@ from ..model.tree import Label, RuleTree
 from ..table.parallel import serial_blas
 from ..table.rows import Rows
 from ..table.sources import Source
-from .matching import carried_on, overlap
-from .rescaling import renewed
+from .matching import matched_labels, overlap
+from .rescaling import rescaled
 from .shifts import VERDICTS, Shifts, shifts
 
 # The share of the cost, or after `explain` of the rows in agreement, that a new shape must gain.
 _CLEAR_GAIN = 0.05
 # Likewise for moving thresholds at all, so that they do not jitter from month to month.
 _WORTH_MOVING = 0.002
-_MOST_RULES_TOLD = 5
+_MOST_RULES_LISTED = 5
 
 
 def refit(model: Model, frame: object) -> tuple[Model, Rows]:
@@ -55,12 +55,12 @@ def refit(model: Model, frame: object) -> tuple[Model, Rows]:
         return replace(now, notes=(_note("no rule changed, and no row moves."), *kept)), rows
     with progress_bar(None) as report, serial_blas():
         settings = _settings(model, rows.source)
-        prepared, tree = renewed(model, rows.source, settings)
+        prepared, tree = rescaled(model, rows.source, settings)
         new = _best(found, prepared, tree, settings, report)
     shared = overlap(model.tree, new.tree, rows.source)
     labels = _labels(model, new, shared)
     same = [[labels[now] == then for now in new.tree.clusters] for then in model.tree.clusters]
-    new = _succeeding(model, relabelled(new, labels))
+    new = _inheriting(model, relabelled(new, labels))
     notes = _notes(model, new, int(shared[np.array(same)].sum()))
     return replace(new, notes=(*notes, *new.notes)), prepared.rows
 
@@ -72,11 +72,11 @@ def _same_rows(found: Shifts) -> bool:
     if then.agreement - now.agreement > 1e-9:
         return False
     # The cost differs if the weights came as an array, which new rows do not bring.
-    return math.isclose(then.cost, now.cost) or not any(own.moved for own in found.columns.values())
+    return math.isclose(then.cost, now.cost) or not any(c.moved for c in found.columns.values())
 
 
 def _settings(old: Model, source: Source) -> Settings:
-    """Those of the fit, for the size that edits have left and for the labels that the rows have."""
+    """The fit's settings, for the size that edits have left and the labels that the rows have."""
     if not old.explained:
         return settings_for_shape(old, len(old.names), old.settings.seed)
     if old.settings.label_column not in source.names:
@@ -86,7 +86,9 @@ def _settings(old: Model, source: Source) -> Settings:
         )
     found = checked_labels(source)
     # In their old order, which gives the colours.
-    labels = dict.fromkeys([*(own for own in old.settings.given_labels if own in found), *found])
+    labels = dict.fromkeys(
+        [*(label for label in old.settings.given_labels if label in found), *found]
+    )
     settings = settings_for_shape(old, len(labels), old.settings.seed)
     return replace(settings, given_labels=tuple(labels))
 
@@ -94,7 +96,7 @@ def _settings(old: Model, source: Source) -> Settings:
 def _best(
     found: Shifts, prepared: Prepared, tree: RuleTree, settings: Settings, report: Report
 ) -> Model:
-    """The old rules, those with other thresholds, or another shape: the least change that does."""
+    """The smallest change that fits: the old rules, new thresholds, or a tree of another shape."""
     old, sample = found.then, sample_for(prepared, settings)
     best = None
     if settings.given_labels == old.settings.given_labels:
@@ -119,10 +121,13 @@ def _in_the_old_shape(
     tuned = retuned(tree, prepared.space, replace(settings, k=len(old.names)), sample, least)
     if tuned is None:
         return None
-    moved = {at for at, own in tree.branches.items() if found.columns[own.split.column.name].moved}
-    # Groups that have moved may still be parted alike, but with little room on one side.
+    moved = {
+        at for at, branch in tree.branches.items() if found.columns[branch.split.column.name].moved
+    }
+    # An old threshold may still separate groups that have moved, but lie close to one of them.
     centred = rounded_in_place(tuned, prepared.rows)
-    # Which thresholds an edit meant to fix is unknown, so all stay until their columns move.
+    # In a tree that may have been edited, any threshold could be the user's. Each therefore stays
+    # until its column moves.
     tuned = (tuned if old.edited is False else tree).with_nodes(
         {at: centred.nodes[at] for at in moved}
     )
@@ -131,26 +136,28 @@ def _in_the_old_shape(
     else:
         centers = first_centers(sample, settings)
     trees = [tuned] if tuned == tree or moved else [tree, tuned]
-    models = [model_of(prepared, sample, settings, own, centers) for own in trees]
-    sound = [
-        own
-        for own in models
-        if all(figure.rows for figure in own.figures.nodes.values())
-        and all(figure.rows >= least for figure in own.figures.clusters.values())
+    models = [model_of(prepared, sample, settings, option, centers) for option in trees]
+    valid = [
+        model
+        for model in models
+        if all(figure.rows for figure in model.figures.nodes.values())
+        and all(figure.rows >= least for figure in model.figures.clusters.values())
     ]
-    if len(sound) > 1 and _gain(*sound) > _WORTH_MOVING:
-        return sound[1]
-    return sound[0] if sound else None
+    if len(valid) > 1 and _gain(*valid) > _WORTH_MOVING:
+        return valid[1]
+    return valid[0] if valid else None
 
 
 def _may_change_shape(found: Shifts) -> bool:
-    """A fresh tree beats an edited one on any rows, and any tree on few rows, by a little."""
+    """Only if the rows have changed. Even without that, a fresh fit beats an edited tree, and on
+    few rows it beats any tree by chance.
+    """
     then, now = found.then.figures, found.now.figures
     if found.then.explained:
         return not now.agreement > then.agreement - _CLEAR_GAIN
     if found.then.edited is not False:
         return VERDICTS[found.level] == "refit"
-    return found.level > 0 or found.looser > 1 + 2 * _CLEAR_GAIN
+    return found.level > 0 or found.loss_ratio > 1 + 2 * _CLEAR_GAIN
 
 
 def _gain(before: Model, after: Model) -> float:
@@ -164,7 +171,7 @@ def _labels(old: Model, new: Model, shared: Ints) -> dict[Label, Label]:
     """For each new cluster, the label that it carries on or one that has never been used."""
     if old.explained:
         return {label: label for label in new.names}
-    labels = carried_on(old, new, shared)
+    labels = matched_labels(old, new, shared)
     colors = {label % len(PALETTE) for label in labels.values()}
     numbers = count(max(old.first_free_number, max(old.names) + 1))
     for label in (label for label in new.names if label not in labels):
@@ -175,8 +182,8 @@ def _labels(old: Model, new: Model, shared: Ints) -> dict[Label, Label]:
     return labels
 
 
-def _succeeding(old: Model, new: Model) -> Model:
-    """The new model with the names, the settings and the spent numbers of the old."""
+def _inheriting(old: Model, new: Model) -> Model:
+    """The new model with the old one's names and settings, and its record of used numbers."""
     suggested = suggest_names(new) if old.settings.suggests_names else {}
     names: dict[Label, str] = {}
     for label in new.names:
@@ -210,7 +217,7 @@ def _notes(old: Model, new: Model, staying: int) -> Iterator[Note]:
         yield _note(f"{in_words(ended)} ended.")
     if begun := {label: name for label, name in new.names.items() if label not in old.names}:
         yield _note(f"{in_words(begun.values())} {'is' if len(begun) == 1 else 'are'} new.", begun)
-    for label in changed[:_MOST_RULES_TOLD]:
+    for label in changed[:_MOST_RULES_LISTED]:
         yield _note(f"the rule of {new.names[label]} changed from {old.rules[label]}.", [label])
-    if others := {label: new.names[label] for label in changed[_MOST_RULES_TOLD:]}:
+    if others := {label: new.names[label] for label in changed[_MOST_RULES_LISTED:]}:
         yield _note(f"the rules of {in_words(others.values())} changed too.", others)

@@ -1,4 +1,4 @@
-"""A tree's columns with the scale and the values of later rows, and its splits on them."""
+"""For a refit: scale a tree's columns on later rows, and move its splits onto those columns."""
 
 from __future__ import annotations
 
@@ -26,20 +26,20 @@ from ..table.space import Space
 from ..table.survey.choosing import MOST_LEVELS, Chooser
 
 
-def renewed(model: Model, source: Source, settings: Settings) -> tuple[Prepared, RuleTree]:
+def rescaled(model: Model, source: Source, settings: Settings) -> tuple[Prepared, RuleTree]:
     """The same columns, read as before. One that has become useless keeps its old scale."""
     space = model.space
-    outcomes = [own.column for own in model.outcomes]
+    outcomes = [outcome.column for outcome in model.outcomes]
     source, survey = resurveyed(model, source, settings)
     chooser = Chooser(survey, settings.scale, settings.clean, settings.objective)
-    new = {own.key: _renewed(own, chooser, model.tree) for own in watched(space)}
+    new = {column.key: _rescaled_column(column, chooser, model.tree) for column in watched(space)}
     for name, gaps in space.gaps.items():
-        of = new[name]
-        assert isinstance(of, OrderedColumn)
-        new[gaps.key] = GapColumn.beside(of, gaps.height)
-    cuttable = space.rule_columns and tuple(new[own.key] for own in space.rule_columns)
-    space = Space(tuple(new[own.key] for own in space.columns), cuttable)
-    outcomes = [new.get(own.key, own) for own in outcomes]
+        base = new[name]
+        assert isinstance(base, OrderedColumn)
+        new[gaps.key] = GapColumn.beside(base, gaps.height)
+    cuttable = space.rule_columns and tuple(new[c.key] for c in space.rule_columns)
+    space = Space(tuple(new[column.key] for column in space.columns), cuttable)
+    outcomes = [new.get(column.key, column) for column in outcomes]
     present = [column for column in outcomes if column.name in source.names]
     notes = table_notes(survey, space.all_columns, present, clean=settings.clean)
     rows, skipped = rows_for(source, space, settings), dict(model.skipped)
@@ -47,13 +47,13 @@ def renewed(model: Model, source: Source, settings: Settings) -> tuple[Prepared,
         rows, space, skipped, survey.rows, settings.weight_column, tuple(outcomes), notes
     )
     branches = {
-        at: replace(branch, split=_moved(branch.split, new[branch.split.column.key]))
+        at: replace(branch, split=_on_column(branch.split, new[branch.split.column.key]))
         for at, branch in model.tree.branches.items()
     }
     return prepared, model.tree.with_nodes(branches)
 
 
-def _renewed(old: Column, chooser: Chooser, tree: RuleTree) -> Column:
+def _rescaled_column(old: Column, chooser: Chooser, tree: RuleTree) -> Column:
     found = chooser.column(old.name, named=True, may_be_constant=isinstance(old, CategoryColumn))
     old = replace(old, had_missing=old.had_missing or chooser.survey.missing_share(old.name) > 0)
     if type(found) is not type(old) or isinstance(found, RankColumn):
@@ -71,21 +71,26 @@ def _renewed(old: Column, chooser: Chooser, tree: RuleTree) -> Column:
 
 
 def _with_new_values(old: CategoryColumn, fresh: CategoryColumn, tree: RuleTree) -> CategoryColumn:
-    """The values that the rules name come first, and an old value keeps its spelling."""
+    """The column with old and new levels. An old level keeps its spelling.
+
+    Where there are too many, those that the rules name are kept first, then those present now.
+    """
     splits = [branch.split for branch in tree.branches.values()]
     listed = {
         c for s in splits if isinstance(s, SetSplit) and s.column.key == old.key for c in s.codes
     }
     variants = dict(old.variants)
-    for own in fresh.levels:
-        spellings = [variants.get(str(text), text) for text in fresh.spellings_of(own)]
+    for value in fresh.levels:
+        spellings = [variants.get(str(text), text) for text in fresh.spellings_of(value)]
         [known, *_] = sorted(positions_among(old.levels, spellings, old.size))
-        level = old.levels[known] if known < old.size else own
-        texts = (text for text in fresh.spellings_of(own) if isinstance(text, str))
+        level = old.levels[known] if known < old.size else value
+        texts = (text for text in fresh.spellings_of(value) if isinstance(text, str))
         variants |= {text: str(level) for text in texts if text not in (*old.levels, str(level))}
-    present = [variants.get(str(own), own) for own in fresh.levels]
+    present = [variants.get(str(value), value) for value in fresh.levels]
     places = positions_among(old.levels, present, -1)
-    present = [own if at < 0 else old.levels[at] for own, at in zip(present, places, strict=True)]
+    present = [
+        value if at < 0 else old.levels[at] for value, at in zip(present, places, strict=True)
+    ]
     needed = [level for code, level in enumerate(old.levels) if code in listed]
     every = list(dict.fromkeys([*needed, *present, *old.levels]))
     levels = tuple(
@@ -99,7 +104,7 @@ def _with_new_values(old: CategoryColumn, fresh: CategoryColumn, tree: RuleTree)
     )
 
 
-def _moved(split: Split, column: Column) -> Split:
+def _on_column(split: Split, column: Column) -> Split:
     if isinstance(split, ThresholdSplit):
         assert isinstance(column, OrderedColumn)
         return ThresholdSplit(

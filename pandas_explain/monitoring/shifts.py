@@ -27,13 +27,13 @@ from ..table.survey.survey import survey_of
 
 #: In rising order. A level is an index into these.
 VERDICTS = ("stable", "watch", "refit")
-#: The usual limits of the stability index, for the second and the third verdict.
+#: The usual limits of the population stability index, for the second and the third verdict.
 PSI_LIMITS = (0.10, 0.25)
 # Likewise for the mean squared distance to the centres, as a multiple of what it was.
-_LOOSER_LIMITS = (1.3, 2.0)
+_LOSS_RATIO_LIMITS = (1.3, 2.0)
 # Likewise for the share of the rows that hold new categories.
 _NEW_LIMITS = (0.005, 0.10)
-# On many rows even a trifling change is beyond chance. One of these is worth following.
+# On many rows even a trifling change is beyond chance. A refit follows one above either of these.
 _NOTABLE_SHIFT, _NOTABLE_PSI = 0.1, 0.03
 # The chance of a false alarm from the shares, and again from all columns together.
 _FALSE_ALARMS = 0.004
@@ -45,15 +45,16 @@ class ColumnShift(NamedTuple):
     column: Column
     #: NaN where a file of version 1 does not hold the figure.
     psi: float
-    #: Of the mean, in the earlier standard deviations; for a category, the rows that changed value.
+    #: The change of the mean in the earlier standard deviations. For a category, the share of
+    #: rows that changed value (the total variation distance).
     shift: float
     missing_then: float
     missing_now: float
     #: The values that training did not have, with their shares of the rows.
     unseen: dict[Level, float]
-    #: The part of those whose absence from training is beyond chance.
+    #: The share of rows with an unseen value that is too common to have been missed by chance.
     new_share: float
-    #: It differs beyond chance and notably, if not enough for a verdict.
+    #: It has changed beyond chance and notably, though perhaps too little for a verdict.
     moved: bool
     level: int
 
@@ -64,13 +65,13 @@ class Shifts(NamedTuple):
     psi: float
     psi_level: int
     #: The mean squared distance to the centres, as a multiple of what it was.
-    looser: float
-    looser_level: int
+    loss_ratio: float
+    loss_level: int
     columns: dict[Hashable, ColumnShift]
 
     @property
     def level(self) -> int:
-        return max(self.psi_level, self.looser_level, *(own.level for own in self.columns.values()))
+        return max(self.psi_level, self.loss_level, *(c.level for c in self.columns.values()))
 
 
 def shifts(then: Model, now: Model, rows: Rows) -> Shifts:
@@ -86,20 +87,22 @@ def shifts(then: Model, now: Model, rows: Rows) -> Shifts:
         for column in watched(then.space)
     }
     level = _level(psi, PSI_LIMITS) * beyond_chance
-    return Shifts(then, now, psi, level, *_loosening(then, now, rows), columns)
+    return Shifts(then, now, psi, level, *_loss_ratio(then, now, rows), columns)
 
 
 def stability_index(then: Floats, now: Floats, false_alarms: float) -> tuple[float, bool]:
     """The index between two sets of counts, and whether chance could not give one so high."""
     held = (then > 0) | (now > 0)
     # Half a row stands in for none, which would make the index infinite.
-    before, after = (np.where(own > 0, own, 0.5)[held] / (own.sum() or 1) for own in (then, now))
+    before, after = (
+        np.where(counts > 0, counts, 0.5)[held] / (counts.sum() or 1) for counts in (then, now)
+    )
     psi = float((after - before) @ np.log(after / before))
-    noise = _noise(then.sum(), now.sum())
-    return psi, bool(held.sum() > 1 and psi > noise * chdtri(held.sum() - 1, false_alarms))
+    variance = _sampling_variance(then.sum(), now.sum())
+    return psi, bool(held.sum() > 1 and psi > variance * chdtri(held.sum() - 1, false_alarms))
 
 
-def _noise(rows_then: float, rows_now: float) -> float:
+def _sampling_variance(rows_then: float, rows_now: float) -> float:
     return 1 / min(max(rows_then, 1), _MOST_ROWS) + 1 / max(rows_now, 1)
 
 
@@ -124,7 +127,7 @@ def _column_shift(column: Column, then: Model, now: Model, unseen: dict[Level, i
     if isinstance(column, OrderedColumn):
         shift, error = _mean_shift(column, then, now)
         if abs(shift) > error * ndtri(1 - false_alarms / 2):
-            # For a bell curve, the index is about the square of the shift.
+            # For a normal distribution, the index is about the square of the shift.
             moved, level = True, max(level, 0 if before else _level(shift**2, PSI_LIMITS))
     elif before is not None:
         shift = float(
@@ -132,9 +135,9 @@ def _column_shift(column: Column, then: Model, now: Model, unseen: dict[Level, i
         )
     else:
         shift = math.nan
-    # The chance that a value with so many rows now would have had none then.
-    enough = math.log(false_alarms / 10) / math.log(rows_now / (rows_now + rows_then))
-    new_share = sum(count for count in unseen.values() if count > enough) / rows_now
+    # A value with more rows than this is unlikely to have been absent from training by chance.
+    most_by_chance = math.log(false_alarms / 10) / math.log(rows_now / (rows_now + rows_then))
+    new_share = sum(count for count in unseen.values() if count > most_by_chance) / rows_now
     level = max(level, _level(new_share, _NEW_LIMITS))
     shares = {value: count / rows_now for value, count in unseen.items()}
     moved = bool(level) or (moved and (abs(shift) > _NOTABLE_SHIFT or psi > _NOTABLE_PSI))
@@ -159,7 +162,7 @@ def _distribution_then(model: Model, column: Column) -> Distribution | None:
 
 
 def _mean_shift(column: OrderedColumn, then: Model, now: Model) -> tuple[float, float]:
-    """In the earlier deviations, with its standard error."""
+    """The change of the mean in the earlier standard deviations, and its standard error."""
     assert now.distributions is not None
     after = now.distributions[column.name]
     if then.distributions is not None:
@@ -172,8 +175,8 @@ def _mean_shift(column: OrderedColumn, then: Model, now: Model) -> tuple[float, 
         rows = then.figures.rows
     if not deviation:
         return math.nan, math.nan
-    error = math.sqrt(_noise(rows, after.present)) * max(1, after.deviation / deviation)
-    # A median is less sure than a mean where the rows lie in separate groups.
+    error = math.sqrt(_sampling_variance(rows, after.present)) * max(1, after.deviation / deviation)
+    # A median is less precise than a mean where the rows lie in separate groups.
     error *= 1 if then.distributions or then.objective.degree == 2 else 3
     return float(change / deviation), error
 
@@ -187,7 +190,7 @@ def _unseen_values(now: Model, rows: Rows) -> dict[Hashable, dict[Level, int]]:
         if isinstance(column, CategoryColumn | RankColumn)
         and now.distributions[column.name].counts[-1 - isinstance(column, CategoryColumn)]
     ]
-    surveys = survey_of(rows.source, [own.name for own in columns]).columns if columns else {}
+    surveys = survey_of(rows.source, [c.name for c in columns]).columns if columns else {}
     found = {}
     for column in columns:
         tally = surveys[column.name].tally
@@ -200,25 +203,27 @@ def _unseen_values(now: Model, rows: Rows) -> dict[Hashable, dict[Level, int]]:
             least = 3 * now.figures.rows / len(column.levels) if column.pooled else 0
         values = tally.commonest(len(tally.counts))
         places = positions_among(known, values, -1)
-        counts = {own: tally.counts[own] for own, at in zip(values, places, strict=True) if at < 0}
+        counts = {
+            value: tally.counts[value] for value, at in zip(values, places, strict=True) if at < 0
+        }
         found[column.name] = {value: count for value, count in counts.items() if count > least}
     return found
 
 
-def _loosening(then: Model, now: Model, rows: Rows) -> tuple[float, int]:
+def _loss_ratio(then: Model, now: Model, rows: Rows) -> tuple[float, int]:
     before, after = (
-        own.figures.cost / (own.figures.nodes[ROOT].weight or 1) for own in (then, now)
+        model.figures.cost / (model.figures.nodes[ROOT].weight or 1) for model in (then, now)
     )
     if not before > 0 or not now.figures.nodes[ROOT].weight:
         return math.nan, 0
-    looser = (after / before) ** (2 / then.objective.degree)
-    if looser < _LOOSER_LIMITS[0]:
-        return looser, 0
+    loss_ratio = (after / before) ** (2 / then.objective.degree)
+    if loss_ratio < _LOSS_RATIO_LIMITS[0]:
+        return loss_ratio, 0
     # A few outliers can do that too, but then the rise is within its own standard error.
     squares = rows.reduce(partial(_squared_deviations, now, after), add)
     error = math.sqrt(squares * (1 + now.figures.rows / then.figures.rows))
-    sure = after - before > 4 * error / now.figures.nodes[ROOT].weight
-    return looser, _level(looser, _LOOSER_LIMITS) * sure
+    beyond_chance = after - before > 4 * error / now.figures.nodes[ROOT].weight
+    return loss_ratio, _level(loss_ratio, _LOSS_RATIO_LIMITS) * beyond_chance
 
 
 def _squared_deviations(model: Model, mean_loss: float, block: Block) -> float:

@@ -78,7 +78,7 @@ def _written(label: Any) -> Any:
 def name_from(field: Field) -> Hashable:
     value = field.plain()
     if not isinstance(value, list | dict):
-        # NaN equals nothing, so only pandas' own NaN object finds such a column.
+        # NaN equals nothing, so only the object np.nan itself finds such a column.
         return value if value == value else np.nan
     tag = next((tag for tag in _READERS if tag in value), None) if isinstance(value, dict) else None
     if tag is None:

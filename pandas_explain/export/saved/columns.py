@@ -34,7 +34,7 @@ _MOST_SPELLINGS = 2000
 
 
 def column_json(column: Column) -> Json:
-    written = {"name": name_json(column.name), **_traits(column)}
+    written = {"name": name_json(column.name), **_fields_of_kind(column)}
     if isinstance(column, OrderedColumn):
         written |= {"median": _amount_json(column, column.median), "spread": column.spread}
         if column.bend is not None:
@@ -46,7 +46,7 @@ def column_json(column: Column) -> Json:
     return written | {"weight": column.weight, "had_missing": bool(column.had_missing)}
 
 
-def _traits(column: Column) -> Json:
+def _fields_of_kind(column: Column) -> Json:
     match column:
         case NumberColumn():
             return {

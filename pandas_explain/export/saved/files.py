@@ -44,11 +44,11 @@ def _section(value: object) -> str:
 
 
 def loads(text: str | bytes, source: str = "The text") -> Model:
-    """Raises ValueError for anything but a sound saved tree. `source` names it in errors."""
+    """Raises ValueError for anything but a valid saved tree. `source` names it in errors."""
     try:
         top = Field(_parsed(text))
         if not isinstance(top.value, dict) or top.value.get("format") != FORMAT:
-            raise _foreign(source, f'it has no "format": "{FORMAT}"')
+            raise _not_a_tree(source, f'it has no "format": "{FORMAT}"')
         if (version := top["version"].count(1)) > VERSION:
             raise ValueError(
                 f"{source} has format version {version}, from a newer pandas-explain; this one "
@@ -58,7 +58,7 @@ def loads(text: str | bytes, source: str = "The text") -> Model:
     except (json.JSONDecodeError, UnicodeDecodeError) as error:
         raise _unparsed(source, text, error) from None
     except RecursionError:
-        raise _foreign(source, "its JSON is nested too deeply") from None
+        raise _not_a_tree(source, "its JSON is nested too deeply") from None
     except FormatError as error:
         raise _damaged(source, str(error)) from None
 
@@ -97,14 +97,14 @@ def _unparsed(source: str, text: str | bytes, error: ValueError) -> ValueError:
     if not text.strip():
         return _damaged(source, "it is empty")
     if not start.startswith("{"):
-        return _foreign(source, "it is not JSON")
+        return _not_a_tree(source, "it is not JSON")
     if isinstance(error, json.JSONDecodeError):
         where = f"at line {error.lineno}, column {error.colno}"
         return _damaged(source, f"it is truncated or is not valid JSON {where}")
     return _damaged(source, "it is truncated or is not encoded as UTF-8")
 
 
-def _foreign(source: str, cause: str) -> ValueError:
+def _not_a_tree(source: str, cause: str) -> ValueError:
     return ValueError(
         f"{source} is not a saved pandas-explain tree: {cause}. Give a file that "
         "ClusterTree.save wrote."
@@ -122,11 +122,13 @@ def read(path: str | os.PathLike[str]) -> Model:
     source = f"The file {str(_path(path))!r}"
     with _path(path).open("rb") as file:
         if os.fstat(file.fileno()).st_size > _MOST_BYTES:
-            raise _foreign(source, f"it is over {_MOST_BYTES // 10**9} GB, more than any fit saves")
+            raise _not_a_tree(
+                source, f"it is over {_MOST_BYTES // 10**9} GB, more than any fit saves"
+            )
         content = file.read(_UNMARKED_BYTES)
         if file.peek(1):
             if f'"{FORMAT}"'.encode() not in content[:4096].replace(b"\0", b""):
-                raise _foreign(source, f'it does not start with "format": "{FORMAT}"')
+                raise _not_a_tree(source, f'it does not start with "format": "{FORMAT}"')
             try:
                 return loads(content + file.read(), source)
             except MemoryError:

@@ -35,7 +35,7 @@ def outcomes_from(
         return ()
     leaves = [nodes[at]["outcomes"].items(len(columns)) for at in tree.leaves]
     return tuple(
-        Outcome(column, _sums_from(column, [own[index] for own in leaves]))
+        Outcome(column, _sums_from(column, [leaf[index] for leaf in leaves]))
         for index, column in enumerate(columns)
     )
 
