@@ -48,7 +48,7 @@ def in_memory() -> Figures:
     matrix, _ = make_blobs(1_000_000, 20, centers=10, cluster_std=6, random_state=0)
     df = pd.DataFrame(matrix).add_prefix("x")
     frames = df, pl.DataFrame(df)
-    # By turns, so that both meet the same machine. The first turn pays for imports.
+    # The two alternate, so that both meet the same load on the machine. The first pays for imports.
     turns = [[timed_fit(frame, 10) for frame in frames] for _ in range(6)][1:]
     theirs, ours = map(statistics.median, zip(*turns, strict=True))
     yield f"1M x 20: Polars ({ours:.2f} s) / pandas", ours / theirs, 1.25
@@ -113,7 +113,7 @@ def parquet(files: list[str]) -> Figures:
 
 def spark(files: list[str]) -> Figures:
     few = files[: -(-len(files) // 4)]
-    small, large = (in_new_process(on_spark, own) for own in (few, files))
+    small, large = (in_new_process(on_spark, paths) for paths in (few, files))
     print(f"Spark, {size_of(files)} against {size_of(few)}:")
     slowdown = large.seconds / len(files) / (small.seconds / len(few))
     yield f"  time per row ({large.seconds:.0f} s, {small.seconds:.0f} s)", slowdown, 1.3

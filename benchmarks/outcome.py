@@ -60,7 +60,9 @@ def main() -> int:
     means = results.groupby(level=0).mean()
     print(results.unstack(0).round(3).to_string(), means.round(4).to_string(), sep="\n\n")
     worst = (results.CART / results.search).round(9).groupby(level=0).max()
-    return report((f"{k} leaves: CART / search, worst table", own, 1) for k, own in worst.items())
+    return report(
+        (f"{k} leaves: CART / search, worst table", ratio, 1) for k, ratio in worst.items()
+    )
 
 
 if __name__ == "__main__":

@@ -67,7 +67,9 @@ def runs() -> Iterator[dict[str, Any]]:
                     "run": run,
                     "table": table,
                     "objective": objective,
-                    "cost": sum(cluster_cost(own, objective) for _, own in df.groupby(tree.labels)),
+                    "cost": sum(
+                        cluster_cost(rows, objective) for _, rows in df.groupby(tree.labels)
+                    ),
                     "conditions": summary.share @ summary.rule.map(comparisons),
                 }
 

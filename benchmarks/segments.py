@@ -46,7 +46,7 @@ def without_rules(df):
     return make_pipeline(steps, KMeans(K, n_init=5, random_state=0)).fit_predict(df)
 
 
-def variation_told(labels, column):
+def variation_explained(labels, column):
     """The share of a column's variation, in ranks for numbers, that lies between the clusters."""
     known = column.dropna()
     values = (
@@ -57,14 +57,16 @@ def variation_told(labels, column):
 
 
 def figures(cluster, frames):
-    """The share of tables with a tiny cluster and with a giant one, and the mean variation told."""
+    """The shares of tables with a tiny and with a giant cluster, and mean variation explained."""
     found = []
     for df in frames:
         held_back = df.sample(frac=0.25, axis=1, random_state=0)
         labels = cluster(df.drop(columns=held_back.columns))
         shares = np.bincount(labels) / len(df)
-        told = np.nanmean([variation_told(labels, column) for _, column in held_back.items()])
-        found.append((shares.min() < TINY, shares.max() > GIANT, told))
+        explained = np.nanmean(
+            [variation_explained(labels, column) for _, column in held_back.items()]
+        )
+        found.append((shares.min() < TINY, shares.max() > GIANT, explained))
     return np.mean(found, axis=0)
 
 
@@ -77,11 +79,19 @@ if __name__ == "__main__":
         "segment": lambda df: df.explain_cluster.segment(K).labels,
     }
     results = {name: figures(cluster, frames) for name, cluster in methods.items()}
-    print(pd.DataFrame(results, index=["tiny", "giant", "told"]).T.round(3), len(frames), "tables")
-    tiny, giant, told = results["segment"]
+    print(
+        pd.DataFrame(results, index=["tiny", "giant", "explained"]).T.round(3),
+        len(frames),
+        "tables",
+    )
+    tiny, giant, explained = results["segment"]
     targets = [
         ("tables with a tiny segment", tiny, 0.02),
         ("tables with a giant segment", giant, 0.01),
-        ("told by the recipe / by segment", results["PowerTransformer + KMeans"][2] / told, 1),
+        (
+            "explained by the recipe / by segment",
+            results["PowerTransformer + KMeans"][2] / explained,
+            1,
+        ),
     ]
     sys.exit(report(targets))

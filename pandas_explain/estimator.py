@@ -158,7 +158,10 @@ class ExplainableClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
 
 def _varying_columns(frame: pd.DataFrame, options: Mapping[str, Any]) -> dict[str, Any]:
-    """Named, an array's columns are never taken for identifiers; but constants must go."""
+    """The options that name an array's columns to cluster on, less the constant ones.
+
+    Naming them keeps any from being skipped as an identifier, but a named constant is an error.
+    """
     constant = set(frame.columns[~(frame.min() < frame.max())])
     names = known = list(frame.columns)
     if options["columns"] is not None:

@@ -154,4 +154,5 @@ def _table(swept: Swept) -> pd.DataFrame:
 def _conditions_per_row(model: Model) -> float:
     tree = model.tree
     weights = {at: model.figures.nodes[at].weight for at in tree.leaves}
-    return sum(len(tree.paths[at]) * own for at, own in weights.items()) / sum(weights.values())
+    conditions = sum(len(tree.paths[at]) * weight for at, weight in weights.items())
+    return conditions / sum(weights.values())

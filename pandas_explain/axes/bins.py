@@ -16,8 +16,8 @@ from ..table.columns import DateColumn, DurationColumn, NumberColumn, OrderedCol
 from .grid import grid
 from .log_axis import TailAxis
 
-# The rows beyond this share at either end go into the end bins, if the others would fill less than
-# these parts of a straight axis and of a log-like one.
+# Outliers must not squash a histogram. The outer _TAIL_SHARE of the rows at each end join the end
+# bins if the other rows would span less than _LEAST_FILLED of the axis: (straight, log-like).
 _TAIL_SHARE, _LEAST_FILLED = 0.005, (0.5, 0.8)
 _LONGEST_LEVEL = 12
 # Between two tick labels, in characters.
@@ -26,7 +26,7 @@ _TICK_GAP = 3
 
 @dataclass(frozen=True)
 class Bins:
-    """Drawn at one width. A bin holds the values above one edge and up to the next."""
+    """Bins, all drawn equally wide. A bin holds the values above one edge and up to the next."""
 
     column: OrderedColumn
     low: Number
@@ -122,15 +122,17 @@ class Bins:
 def tick_texts(column: OrderedColumn, thresholds: list[Number]) -> list[str]:
     """Axis labels, without the parts of dates and durations that are all zero."""
     if isinstance(column, DurationColumn):
-        units = [next(u for u, size in TIME_UNITS.items() if not own % size) for own in thresholds]
+        units = [
+            next(u for u, size in TIME_UNITS.items() if not tick % size) for tick in thresholds
+        ]
         if not column.long_tailed:
             units = [min(units, key=TIME_UNITS.__getitem__) for _ in units]
-        return [f"{own // TIME_UNITS[u]} {u}" for own, u in zip(thresholds, units, strict=True)]
+        return [f"{tick // TIME_UNITS[u]} {u}" for tick, u in zip(thresholds, units, strict=True)]
     if isinstance(column, RankColumn):
         texts = [str(column.value(threshold)) for threshold in thresholds]
         return [t if len(t) <= _LONGEST_LEVEL else f"{t[: _LONGEST_LEVEL - 1]}…" for t in texts]
     texts = [column.text(threshold) for threshold in thresholds]
-    if isinstance(column, NumberColumn) and any(abs(own) >= 10_000 for own in thresholds):
+    if isinstance(column, NumberColumn) and any(abs(tick) >= 10_000 for tick in thresholds):
         return list(map(with_commas, texts))
     if isinstance(column, DateColumn) and not column.period:
         texts = [re.sub(r"[+-]\d\d:\d\d$", "", text) for text in texts]

@@ -74,7 +74,7 @@ def simplified(boxes: Sequence[Box], axes: Mapping[int, Axis]) -> dict[int, Box]
             grown[index] = union.grown(boxes[index])
             holds[index] = union.inside(grown[index])
             covered |= holds[index]
-    holders = Counter(held for own in holds.values() for held in _bits(own))
+    holders = Counter(held for contained in holds.values() for held in _bits(contained))
     for index in sorted(grown, key=lambda index: -len(grown[index])):
         if all(holders[held] > 1 for held in _bits(holds[index])):
             holders.subtract(_bits(holds[index]))
@@ -114,19 +114,21 @@ class _Union:
         for cells in self._axes[axis].loosened(box[axis]):
             if self._may_grow(box, axis, cells):
                 kept = box | {axis: cells}
-                return {own: kept[own] for own in kept if kept[own] != self._everything[own]}
+                return {
+                    other: kept[other] for other in kept if kept[other] != self._everything[other]
+                }
         return box
 
     def _stretched(self, box: Box, axis: int) -> Box:
-        untried = self.inside({own: cells for own, cells in box.items() if own != axis})
+        untried = self.inside({other: cells for other, cells in box.items() if other != axis})
         while untried & untried - 1:
             neighbours = untried & self._meeting(axis, self._axes[axis].next_to(box[axis]))
             if not neighbours:
                 break
             index = neighbours.bit_length() - 1
             untried ^= 1 << index
-            theirs = self._boxes[index].get(axis, self._everything[axis])
-            cells = self._axes[axis].joined(box[axis], theirs)
+            neighbour_cells = self._boxes[index].get(axis, self._everything[axis])
+            cells = self._axes[axis].joined(box[axis], neighbour_cells)
             if cells is not None and self._may_grow(box, axis, cells):
                 box = box | {axis: cells}
         return box
@@ -135,8 +137,8 @@ class _Union:
         """Whether the union still covers the box if that allows these cells on one axis."""
         # Most growth is refuted by a single cell just outside the box, at one of its corners.
         corner = self._all
-        for other, own in box.items():
-            corner &= self._all if other == axis else self._meeting(other, own & -own)
+        for other, allowed in box.items():
+            corner &= self._all if other == axis else self._meeting(other, allowed & -allowed)
         for cell in _bits(cells & self._axes[axis].next_to(box[axis])):
             if not corner & self._meeting(axis, 1 << cell):
                 return False
@@ -160,7 +162,8 @@ class _Union:
     def _meeting(self, axis: int, cells: int) -> int:
         """The boxes that allow one of these cells."""
         if (found := self._known.get((axis, cells))) is None:
-            apart = sum(own for theirs, own in self._by_cells[axis].items() if not theirs & cells)
+            by_cells = self._by_cells[axis].items()
+            apart = sum(boxes for allowed, boxes in by_cells if not allowed & cells)
             found = self._known[axis, cells] = self._all ^ apart
         return found
 

@@ -12,12 +12,12 @@ from .objectives.base import Batch
 from .points import Points
 from .sampling import priorities, select
 
-# Every start runs until a step gains less than the first share of its cost. By then the best few
-# can be told from the rest, and only they run on to the second.
+# Every restart runs until a step lowers its cost by less than the rough share. That is enough to
+# rank them, so only the best few run on until the gain is below the fine share.
 _ROUGH_GAIN, _FINE_GAIN = 2e-3, 1e-4
 _FINALISTS = 3
 _STEPS_PER_START = 40
-# From here on, skipping the centres that stood still saves more than it costs.
+# With this many centres, it pays to skip the distances to those that did not move.
 _MANY_CENTERS = 32
 # Once so many restarts have ended on the very same best cost, more will not find a better one.
 _AGREEING_RUNS = 4
@@ -38,23 +38,25 @@ def seed_centers(
     centers: list[Floats] = []
     losses = np.ones(len(points))
     while len(centers) < k:
-        below = (weights * losses).cumsum()
-        if not below[-1] > 0:
+        cumulative = (weights * losses).cumsum()
+        if not cumulative[-1] > 0:
             break
-        rows = below.searchsorted(rng.random(trials if centers else 1) * below[-1], "right")
+        rows = cumulative.searchsorted(
+            rng.random(trials if centers else 1) * cumulative[-1], "right"
+        )
         drawn = points.take(rows).dense()
         each = objective.losses(points, drawn)
         best = int((np.minimum(each, losses) @ weights).argmin()) if len(rows) > 1 else 0
         center, new = drawn[best : best + 1], each[best]
-        blurred = points.blurred(new ** (2 // objective.degree))
-        new[blurred] = objective.own_losses(points.take(blurred), center, None)
+        imprecise = points.blurred(new ** (2 // objective.degree))
+        new[imprecise] = objective.own_losses(points.take(imprecise), center, None)
         losses = np.minimum(losses, new) if centers else new
         centers.append(center)
     return np.vstack(centers)
 
 
 def padded(centers: Floats, k: int) -> Floats:
-    """k centres, some of them twice if the points have fewer distinct places."""
+    """Exactly k centres, with repeats if there were fewer than k distinct points."""
     return centers[np.arange(k) % len(centers)]
 
 
@@ -88,7 +90,10 @@ def lloyd(
 def _placed_again(
     objective: Objective, points: Points, old: Floats, new: Floats, labels: Ints, losses: Floats
 ) -> tuple[Ints, Floats]:
-    """A row whose centre stood still can only be won by one that moved, and soon few do."""
+    """Each row's nearest centre and its loss there, after the centres move from `old` to `new`.
+
+    A row whose centre did not move need only be compared with those that did, which soon are few.
+    """
     has_moved = (new != old).any(axis=1)
     movers = np.flatnonzero(has_moved)
     if not len(movers):
@@ -141,7 +146,7 @@ def reference_centers(
         ]
     else:
         starts = [run[0] for run in runs]
-        # Means chase outliers that medians ignore, so half of the starts owe them nothing.
+        # Means chase outliers that medians ignore, so half the starts are seeded without k-means.
         starts[1::2] = [
             padded(seed_centers(objective, few, few_weights, k, rng), k) for _ in starts[1::2]
         ]

@@ -16,9 +16,9 @@ def weighted_medians(values: Floats, weights: Floats | None) -> Floats:
     n = values.shape[-1]
     if weights is None or weights.min() == weights.max():
         # One pivot and a maximum are several times faster than np.median's two pivots.
-        parted = np.partition(values, n // 2, axis=-1)
-        upper = parted[..., n // 2]
-        lower = upper if n % 2 else parted[..., : n // 2].max(axis=-1)
+        partitioned = np.partition(values, n // 2, axis=-1)
+        upper = partitioned[..., n // 2]
+        lower = upper if n % 2 else partitioned[..., : n // 2].max(axis=-1)
     else:
         order = values.argsort(axis=-1)
         below = weights[order].cumsum(axis=-1)
@@ -50,11 +50,14 @@ def rows_by_label(labels: Ints, k: int) -> list[Ints]:
 
 
 class Pull(NamedTuple):
-    """What one Weiszfeld step needs to know about each group's rows. Its fields add up."""
+    """Each group's sums for one step of Weiszfeld's algorithm. Those of two batches add up."""
 
+    #: Σ weight × distance to the centre.
     costs: Floats
+    #: Σ weight / distance, and the sum of the rows weighted by that.
     strengths: Floats
     sums: Floats
+    #: The weight of the rows that lie exactly on the centre.
     on_center: Floats
 
     @classmethod

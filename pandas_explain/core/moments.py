@@ -1,4 +1,7 @@
-"""Weights, means and scatters of groups of rows, in a form that merges without losing digits."""
+"""Weights, means and scatters of groups of rows, in a form that merges without losing digits.
+
+A group's scatter is its weighted sum of squared distances to its mean: its k-means cost.
+"""
 
 from __future__ import annotations
 

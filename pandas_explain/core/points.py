@@ -19,7 +19,7 @@ _CACHED_DISTANCES = 2**16
 # Up to so many multiplications, OpenBLAS has a product that copies nothing and is twice as fast.
 _SMALL_PRODUCT = 10**6
 # Below this share of a row's squared norm, a distance found by subtraction has too few digits.
-_BLURRED_SHARE = 1e-6
+_IMPRECISE_SHARE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -140,19 +140,18 @@ class Points:
                 labels[rows] = first_match(table, squares[rows])
         if not exactly:
             squares += self.squared_norms
-            if len(blurred := self.blurred(squares)):
-                near = self.take(blurred)
-                own = (
-                    (near.products(vectors) + terms).argmin(0)
-                    if labels is None
-                    else labels[blurred]
-                )
-                squares[blurred] = near.own_distances(centers, own, 2) + penalties[own]
+            if len(imprecise := self.blurred(squares)):
+                near = self.take(imprecise)
+                if labels is None:
+                    best = (near.products(vectors) + terms).argmin(0)
+                else:
+                    best = labels[imprecise]
+                squares[imprecise] = near.own_distances(centers, best, 2) + penalties[best]
         return squares
 
     def blurred(self, squares: Floats) -> Ints:
         """The rows whose squared distance is too small to have been found from inner products."""
-        return np.flatnonzero(squares < _BLURRED_SHARE * self.squared_norms)
+        return np.flatnonzero(squares < _IMPRECISE_SHARE * self.squared_norms)
 
     def l1_distances(self, centers: Floats) -> Floats:
         return self._exact_distances(centers, 1)
@@ -168,8 +167,8 @@ class Points:
             distances = np.abs(offsets, out=offsets) @ np.ones(p)
         if self.heights.size:
             off, change = self._indicator_losses(centers, power)
-            own = 0 if labels is None else labels
-            distances += np.maximum(off[own] + sum(change[own, c] for c in self.codes.T), 0)
+            center = 0 if labels is None else labels
+            distances += np.maximum(off[center] + sum(change[center, c] for c in self.codes.T), 0)
         return distances
 
     def own_squares(self, centers: Floats, labels: Ints) -> Floats:
@@ -179,8 +178,8 @@ class Points:
         products = self.products(-2 * centers) + np.einsum("ij,ij->i", centers, centers)[:, None]
         places = labels * len(self) + np.arange(len(self)) if len(centers) > 1 else slice(None)
         squares = products.ravel()[places] + self.squared_norms
-        if len(blurred := np.flatnonzero(squares <= 1e-5 * self.squared_norms)):
-            squares[blurred] = self.take(blurred).own_distances(centers, labels[blurred], 2)
+        if len(imprecise := np.flatnonzero(squares <= 1e-5 * self.squared_norms)):
+            squares[imprecise] = self.take(imprecise).own_distances(centers, labels[imprecise], 2)
         return squares
 
     def _exact_distances(self, centers: Floats, power: int) -> Floats:
@@ -214,7 +213,7 @@ def first_match(losses: Floats, lowest: Floats) -> Ints:
 
 
 def _cancels(centers: Floats, norms: Floats) -> bool:
-    """Whether two centres are so close, for their size, that |x|² − 2xc + |c|² blurs them."""
+    """Whether two centres are so close, for their size, that |x|² − 2xc + |c|² confuses them."""
     some = slice(None, None, 1 + len(centers) // 64)
     gaps = norms[some, None] + norms - 2 * centers[some] @ centers.T
     return bool(np.count_nonzero(gaps < 1e-9 * norms) > len(gaps))

@@ -7,7 +7,8 @@ import numpy as np
 
 from .arrays import Array, Floats
 
-# A quantile is sought near that of this many values, within three standard errors or more.
+# A random sample of this many values brackets the quantile. The margin on each side is at least
+# three standard errors.
 _PROBES, _MARGIN = 4096, 0.025
 
 
@@ -41,8 +42,8 @@ def _at_ranks(data: Array, masses: Floats | None, ranks: tuple[int, int]) -> Arr
     """The values at two ranks, which are equal or neighbours if there are no masses."""
     if masses is None:
         # One pivot and a minimum are several times faster than two pivots.
-        parted = np.partition(data, ranks[0])
-        return np.array([parted[ranks[0]], parted[ranks[1] :].min()])
+        partitioned = np.partition(data, ranks[0])
+        return np.array([partitioned[ranks[0]], partitioned[ranks[1] :].min()])
     order = data.argsort()
     return data[order[masses[order].cumsum().searchsorted(ranks, side="right")]]
 
@@ -50,7 +51,7 @@ def _at_ranks(data: Array, masses: Floats | None, ranks: tuple[int, int]) -> Arr
 def _narrowed(
     data: Array, masses: Floats | None, ranks: tuple[int, int], share: float
 ) -> tuple[Array, Floats | None, tuple[int, int]]:
-    """The few values near the ranks, and the ranks among them. All, if the probes misled."""
+    """Only the values near the ranks, and the ranks among those; or all, if the bracket misses."""
     probes = np.random.default_rng(0).integers(len(data), size=_PROBES)
     shares = np.array([share - _MARGIN, share + _MARGIN])
     if masses is None:
@@ -62,8 +63,13 @@ def _narrowed(
         low, high = data[probes[below.searchsorted(shares * below[-1])]]
     before = data < low
     near = np.flatnonzero((data <= high) ^ before)
-    own = None if masses is None else masses[near]
+    near_masses = None if masses is None else masses[near]
     skipped = int(np.count_nonzero(before) if masses is None else masses @ before)
-    if not skipped <= ranks[0] <= ranks[1] < skipped + (len(near) if own is None else own.sum()):
+    if (
+        not skipped
+        <= ranks[0]
+        <= ranks[1]
+        < skipped + (len(near) if near_masses is None else near_masses.sum())
+    ):
         return data, masses, ranks
-    return data[near], own, (ranks[0] - skipped, ranks[1] - skipped)
+    return data[near], near_masses, (ranks[0] - skipped, ranks[1] - skipped)

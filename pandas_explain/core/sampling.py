@@ -6,6 +6,7 @@ from .arrays import Floats, Ints
 
 
 def priorities(scores: Floats, rng: np.random.Generator) -> Floats:
+    """Each score over a uniform random number. The rows of highest priority form the sample."""
     return scores / (1 - rng.random(len(scores)))
 
 
@@ -18,14 +19,14 @@ def highest(priority: Floats, size: int) -> Ints:
 
 
 def select(scores: Floats, priority: Floats, size: int) -> tuple[Ints, Floats]:
-    """The sample, and how many rows each of its rows stands for."""
+    """The positions of the sampled rows, and for each the inverse of its chance of being drawn."""
     rows = highest(priority, size + 1)
     if len(rows) <= size:
         return rows, np.ones(len(rows))
     lowest = priority[rows].argmin()
-    bar = priority[rows[lowest]]
+    cutoff = priority[rows[lowest]]
     rows = np.delete(rows, lowest)
-    return rows, np.maximum(1, bar / scores[rows])
+    return rows, np.maximum(1, cutoff / scores[rows])
 
 
 def sensitivity(losses: Floats, mean_loss: float, shares: Floats, k: int) -> Floats:

@@ -1,5 +1,6 @@
 """The threshold tree, and what every builder needs to grow one."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -111,6 +112,25 @@ class GrowingTree:
 
     def finish(self) -> ThresholdTree:
         return self._tree
+
+
+def grown(
+    centers: Floats, divide: Callable[[GrowingTree, int, Ints], Iterable[tuple[int, Ints]]]
+) -> ThresholdTree:
+    """Divide leaves until each holds one centre.
+
+    `divide` cuts a leaf that holds the centres with these indices, and gives the new leaves, each
+    with its centres.
+    """
+    tree = GrowingTree(centers)
+    pending = [(0, tree.distinct)]
+    while pending:
+        node, members = pending.pop()
+        if len(members) == 1:
+            tree.settle(node, members[0])
+        else:
+            pending += divide(tree, node, members)
+    return tree.finish()
 
 
 def first_equal(rows: Floats) -> Ints:

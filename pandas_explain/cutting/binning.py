@@ -16,12 +16,13 @@ from ..table.block import Block
 from ..table.columns import CategoryColumn
 from ..table.space import Space
 
-# So many of the smallest given clusters get edges at their ends, lest a bin swallow one.
+# This many of the smallest given clusters get bin edges at their ends, so that a cut can isolate
+# even one that is narrower than a bin.
 _SMALL_CLUSTERS = 16
 
 
 def set_split(column: CategoryColumn, left: Mask, present: Mask) -> tuple[SetSplit, bool]:
-    """The split that parts the codes present as `left` does, and whether its sides are swapped.
+    """The split that divides the codes present as `left` does, and whether its sides are swapped.
 
     The side with fewer values is listed, or else the rarer; never the one with pooled values.
     """
@@ -61,7 +62,7 @@ class Binned:
             )
             for column in space.ordered
         ]
-        edges, places = [own for own, _ in found], [own for _, own in found]
+        edges, places = [keys for keys, _ in found], [bins for _, bins in found]
         codes = [block[column].data for column in space.categories]
         pooled = [column.other_code for column in space.categories]
         return cls(space, block, Bins.of(places, codes, pooled), edges)

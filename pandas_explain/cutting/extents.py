@@ -33,12 +33,10 @@ class Extents:
             space, points = space.cuttable, space.cuttable.points(block)
         rows, lows, highs = dict(tree.descend(block)), {}, {}
         for at in tree.leaves:
-            own = points.take(rows[at])
-            present = np.bincount(own.codes.ravel(), minlength=len(own.heights)) > 0
-            lows[at], highs[at] = (
-                own.numbers.min(axis=0),
-                np.append(own.numbers.max(axis=0), present),
-            )
+            leaf = points.take(rows[at])
+            present = np.bincount(leaf.codes.ravel(), minlength=len(leaf.heights)) > 0
+            lows[at] = leaf.numbers.min(axis=0)
+            highs[at] = np.append(leaf.numbers.max(axis=0), present)
         for at, branch in reversed(tree.branches.items()):
             lows[at] = np.minimum(lows[branch.left], lows[branch.right])
             highs[at] = np.maximum(highs[branch.left], highs[branch.right])
@@ -50,6 +48,9 @@ class Extents:
         return np.array([self.lows[at] for at in nodes]), highs
 
     def gaps(self, left: int, right: int) -> Floats:
-        """(2, ordered columns): each gap as a share of the range, with `left` below, and above."""
+        """The gap between two nodes' rows on each ordered column, as a share of their joint range.
+
+        Row 0 supposes that `left` lies below `right`, and row 1 the reverse. Overlap is negative.
+        """
         lows, highs = self.bounds([left, right])
         return ratio(lows[::-1] - highs, highs.max(axis=0) - lows.min(axis=0))

@@ -26,9 +26,10 @@ _AMPLE_GAP = 0.15
 
 
 def widened(tree: RuleTree, space: Space, block: Block, points: Points) -> RuleTree:
-    """The same parting of the sample, with each clean cut in the middle of the widest gap.
+    """A tree with the same sampled rows in each leaf, and each cut through a gap in its middle.
 
-    Several columns may part a node's rows alike; unseen rows are safest at the widest.
+    Where several columns divide a node's rows in the same way, the one with the widest gap is
+    taken, since it is the least likely to misplace rows outside the sample.
     """
     extents = Extents.of(tree, space, block, points)
     space, nodes, reached = extents.space, dict(tree.nodes), extents.rows
@@ -37,8 +38,8 @@ def widened(tree: RuleTree, space: Space, block: Block, points: Points) -> RuleT
             continue
         children = [branch.left, branch.right]
         gaps = extents.gaps(*children)
-        own = space.ordered.index(branch.split.column)
-        gaps[0, own] *= np.inf if gaps[0, own] > _AMPLE_GAP else _WIDER
+        present = space.ordered.index(branch.split.column)
+        gaps[0, present] *= np.inf if gaps[0, present] > _AMPLE_GAP else _WIDER
         swapped, index = np.unravel_index(gaps.argmax(), gaps.shape)
         if gaps[swapped, index] > CLEAR_GAP:
             left, right = children[::-1] if swapped else children
@@ -50,9 +51,9 @@ def widened(tree: RuleTree, space: Space, block: Block, points: Points) -> RuleT
 
 
 def along_clear_gaps(tree: RuleTree, space: Space, block: Block, points: Points) -> RuleTree:
-    """The same leaves parted by clear gaps alone, if that can be done and the tree does not.
+    """Rebuild the tree over the same leaves so that every cut lies in a clear gap, if possible.
 
-    A cut that merely grazes two groups in the sample will misplace some of their other rows.
+    A cut that passes close to two groups in the sample will misplace some of their other rows.
     """
     extents = Extents.of(tree, space, block, points)
     space, reached = extents.space, extents.rows

@@ -16,8 +16,8 @@ from .thresholds import RowLosses, leaf_outcomes
 def with_room(tree: RuleTree, block: Block, counts: Floats, least: float) -> RuleTree | None:
     """The tree with rows in every leaf and `least` of them in every cluster, or else None.
 
-    A threshold that leaves a side short restarts where each side's share of the rows is its
-    share of the leaves.
+    A threshold that leaves one side too few rows is moved to the quantile that gives each side
+    rows in proportion to its leaves.
     """
     needs = np.where(np.bincount(tree.cluster_indices)[tree.cluster_indices] == 1, least, 0)
     nodes = dict(tree.nodes)
@@ -26,16 +26,16 @@ def with_room(tree: RuleTree, block: Block, counts: Floats, least: float) -> Rul
         branch = nodes[at]
         if not isinstance(branch, Branch) or not isinstance(split := branch.split, ThresholdSplit):
             continue
-        values, own = block[split.column][rows], counts[rows]
+        values, node_counts = block[split.column][rows], counts[rows]
         left, spans = split.goes_left(values), [tree.spans[branch.left], tree.spans[branch.right]]
         if all(
-            side.sum() >= len(span) and own[side].sum() >= needs[span].sum()
+            side.sum() >= len(span) and node_counts[side].sum() >= needs[span].sum()
             for side, span in zip((left, ~left), spans, strict=True)
         ):
             continue
         keys, places = np.unique(split.column.keys(values), return_inverse=True)
         if len(keys) > 1:
-            shares = np.bincount(places, own).cumsum()[:-1] / own.sum()
+            shares = np.bincount(places, node_counts).cumsum()[:-1] / node_counts.sum()
             key = keys[np.abs(shares - len(spans[0]) / len(tree.spans[at])).argmin()]
             moved = ThresholdSplit(split.column, split.column.threshold_at(key, values))
             nodes[at] = replace(branch, split=moved)
@@ -68,7 +68,7 @@ def with_best_sets(tree: RuleTree, row_losses: RowLosses, least_gain: float) -> 
 
 
 def with_old_splits(tree: RuleTree, old: RuleTree, block: Block) -> RuleTree:
-    """Take back each split of `old`, a tree of the same shape, that parts the rows alike."""
+    """Restore each split of `old`, a tree of the same shape, that sends every row the same way."""
     nodes = dict(tree.nodes)
     for at, rows in tree.descend(block):
         if (branch := old.branches.get(at)) is not None:

@@ -1,4 +1,4 @@
-"""The best single split of some rows on each column, with its threshold settled and rounded."""
+"""The best single split of some rows on each column, with its threshold tuned and rounded."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from .thresholds import ROUNDING_SHARE, RowLosses, settled
 
 # One node is scanned once, so it can afford finer bins than the search.
 _BINS = 256
-# A side takes one of so many of the rows' commonest labels.
+# Only this many of the rows' commonest labels are considered for the two sides.
 _MOST_LABELS = 16
 
 
@@ -42,7 +42,8 @@ def tightest_splits(
     whole = objective.cost(Batch(points, weights, np.zeros_like(rows)), 1)
     found = []
     for tree in _stumps(binned, scan, scan.scatter_falls(), most):
-        # A leaf gets a quarter of a tree's allowance, since several may be split in turn.
+        # First the best threshold, then a round one. Rounding may add only a quarter of what it may
+        # in a whole tree, since several leaves may be split in turn.
         for allowance in (None, ROUNDING_SHARE * whole / 4):
             centers = objective.centers(Batch(points, weights, tree.route(block)), 2, rough=True)
             losses = objective.losses(points, centers) * weights
@@ -73,7 +74,7 @@ def agreeing_splits(
     shares = counts @ has_label / counts.sum()
     scan = Scan.of(binned.bins, np.arange(len(block)), counts, counts, has_label - shares)
     left = scan.sums + scan.weights[..., None] * shares
-    # Purity only settles ties, such as between cuts that gain nothing yet.
+    # Gini purity only breaks ties, such as between cuts that label no more rows rightly.
     merits = _hits(left, left[0, -1] - left, keep is not None) + 1e-6 * scan.scatter_falls()
     found = []
     for tree in _stumps(binned, scan, merits, most):

@@ -56,7 +56,7 @@ def suggest_splits(
             drawn = _draw_from(model, rows, [leaf], far)
             splits = _candidates(model, leaf, drawn, most, column)
         found = _valued(model, rows, leaf, drawn, splits) if splits else []
-    return sorted(found, key=lambda own: (-own.agreement_gain, -own.fall))[:most]
+    return sorted(found, key=lambda option: (-option.agreement_gain, -option.fall))[:most]
 
 
 def side_labels(model: Model, rows: Rows, leaf: int, split: Split) -> tuple[Label, Label] | None:
@@ -79,9 +79,9 @@ def _valued(
     model: Model, rows: Rows, leaf: int, drawn: Sample, splits: Sequence[Split]
 ) -> list[Suggestion]:
     """Cost each split on the leaf's rows and on all others of the clusters that it changes."""
-    tree, own = model.tree, model.tree.leaves[leaf].cluster
+    tree, cluster = model.tree, model.tree.leaves[leaf].cluster
     labellings = _labellings(model, rows, leaf, splits)
-    changed = {own, *(label for _, labels in labellings for label in labels or ())}
+    changed = {cluster, *(label for _, labels in labellings for label in labels or ())}
     parts = {label: part for part, label in enumerate(dict.fromkeys([*tree.clusters, *changed]))}
     blocks, weights = [drawn.block], [drawn.weights]
     if others := [at for at, held in tree.leaves.items() if held.cluster in changed and at != leaf]:
@@ -100,9 +100,9 @@ def _valued(
         if labels is not None:
             sides = [parts[label] for label in labels]
         elif drawn.counts[left].sum() < drawn.counts[~left].sum():
-            sides = [len(parts), parts[own]]
+            sides = [len(parts), parts[cluster]]
         else:
-            sides = [parts[own], len(parts)]
+            sides = [parts[cluster], len(parts)]
         after[: len(left)] = np.where(left, *sides)
         share = float(drawn.weights[left].sum() / drawn.weights.sum())
         found.append(Suggestion(split, present - cost(after), share, gain, labels))
@@ -113,11 +113,11 @@ def _labellings(
     model: Model, rows: Rows, leaf: int, splits: Sequence[Split]
 ) -> list[tuple[float, tuple[Label, Label] | None]]:
     """Each split's gain in agreement and its sides' labels, counted on all rows."""
-    given, own = model.settings.given_labels, model.tree.leaves[leaf].cluster
+    given, cluster = model.settings.given_labels, model.tree.leaves[leaf].cluster
     if not model.explained or np.isnan(model.figures.agreement):
         return [(0.0, None)] * len(splits)
     counts = rows.reduce(partial(_label_counts, model.tree, leaf, splits, len(given)), add)
-    present = np.array([label == own for label in given])
+    present = np.array([label == cluster for label in given])
     keep = _label_to_keep(model, leaf)
     found: list[tuple[float, tuple[Label, Label] | None]] = []
     for sides in counts[:, :2, :-1]:
@@ -131,9 +131,13 @@ def _labellings(
 
 
 def _label_to_keep(model: Model, leaf: int) -> int | None:
-    """The place among the given labels of one that has no other leaf, and so must keep a side."""
-    own, given = model.tree.leaves[leaf].cluster, model.settings.given_labels
-    return given.index(own) if own in given and len(model.tree.clusters[own]) == 1 else None
+    """The index of the leaf's given label if it has no other leaf, and so must keep one side."""
+    cluster, given = model.tree.leaves[leaf].cluster, model.settings.given_labels
+    return (
+        given.index(cluster)
+        if cluster in given and len(model.tree.clusters[cluster]) == 1
+        else None
+    )
 
 
 def _label_counts(tree: RuleTree, leaf: int, splits: Sequence[Split], k: int, block: Block) -> Ints:
@@ -158,8 +162,8 @@ def _score(
     tree: RuleTree, leaves: Collection[int], importance: partial[Floats] | None, block: Block
 ) -> Floats:
     inside = np.flatnonzero(np.isin(tree.route(block), [tree.spans[at].start for at in leaves]))
-    own, scores = block.take(inside), np.zeros(len(block))
-    scores[inside] = own.weights * (1 if importance is None else importance(own))
+    leaf_rows, scores = block.take(inside), np.zeros(len(block))
+    scores[inside] = leaf_rows.weights * (1 if importance is None else importance(leaf_rows))
     return scores
 
 

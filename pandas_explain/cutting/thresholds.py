@@ -1,4 +1,4 @@
-"""Settle each threshold on the real values, and make it a number that a person would choose."""
+"""Tune each threshold on the real values, and make it a number that a person would choose."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ ROUNDING_SHARE = 1e-3
 
 @dataclass(frozen=True)
 class RowLosses:
-    """What each row of a sample stands to lose, with the centres held still."""
+    """The loss of each row of a sample in each cluster, with the centres held still."""
 
     block: Block
     #: (clusters, rows), weighted, with the clusters in the tree's order.
@@ -33,7 +33,7 @@ class RowLosses:
     least_count: float = 0
 
     def change(self, tree: RuleTree, left: Ints, right: Ints, rows: Ints) -> Floats:
-        """What each of `rows` loses at the leaf position in `left`, over that in `right`."""
+        """For each of `rows`, its loss at the leaf position in `left` less that in `right`."""
         clusters = tree.cluster_indices
         return np.asarray(self.losses[clusters[left], rows] - self.losses[clusters[right], rows])
 
@@ -69,8 +69,9 @@ class _SortedRows:
 
 
 def settled(tree: RuleTree, row_losses: RowLosses, allowance: float | None) -> RuleTree:
-    """Move each threshold to its best value, or to the roundest within a loss of `allowance`.
+    """Move each threshold to its best value, or with an `allowance`, to a round one.
 
+    The round thresholds together add at most `allowance` to the loss.
     No leaf is emptied and no cluster falls below its least count.
     """
     nodes = dict(tree.nodes)
@@ -115,7 +116,10 @@ def settled(tree: RuleTree, row_losses: RowLosses, allowance: float | None) -> R
 
 
 def _gainful_positions(rises: Floats, position: int) -> Iterator[int]:
-    """The best position; then, should a limit refuse it, the best within half as far, and so on."""
+    """Positions that lower the loss: the best, then fallbacks in case a size limit forbids it.
+
+    Each fallback is the best within half the last one's distance from `position`.
+    """
     start, stop = 0, len(rises)
     while rises[best := start + int(rises[start:stop].argmin())] < 0:
         yield best

@@ -1,4 +1,4 @@
-"""Among splits that part a node's rows alike, take the one that reads best."""
+"""Among splits that divide a node's rows in the same way, take the one that reads best."""
 
 from __future__ import annotations
 
@@ -16,9 +16,9 @@ from .extents import Extents
 
 
 def best_worded(tree: RuleTree, space: Space, block: Block, points: Points, gap: float) -> RuleTree:
-    """The same parting of the rows: on columns that the rules use anyway, then in less text.
+    """A tree with the same rows in each leaf, whose rules name fewer columns, or else are shorter.
 
-    A threshold moves to another column only across a gap of more than this share of its range.
+    A threshold moves to another column only if the two sides lie over `gap` of its range apart.
     """
     extents = Extents.of(tree, space, block, points)
     # The columns that every rule through a node uses on the way to it, and from it on.
@@ -28,20 +28,21 @@ def best_worded(tree: RuleTree, space: Space, block: Block, points: Points, gap:
         below[at] = below[branch.left] & below[branch.right] | {branch.split.column.name}
 
     def burden(at: int, branch: Branch) -> tuple[int, int]:
+        """On how many sides the split adds a column to the rules, and the length of its text."""
         name = branch.split.column.name
         new = sum(name not in above[at] | below[side] for side in (branch.left, branch.right))
         return new, sum(len(str(side)) for side in branch.split.sides)
 
     nodes: dict[int, Node] = dict(tree.nodes)
     for at, branch in tree.branches.items():
-        if alike := list(_parting_alike(branch, extents, gap)):
-            nodes[at] = branch = min([branch, *alike], key=lambda own: burden(at, own))
+        if alike := list(_equivalent_branches(branch, extents, gap)):
+            nodes[at] = branch = min([branch, *alike], key=lambda option: burden(at, option))
         above[branch.left] = above[branch.right] = above[at] | {branch.split.column.name}
     return RuleTree(nodes)
 
 
-def _parting_alike(branch: Branch, extents: Extents, gap: float) -> Iterator[Branch]:
-    """The branch, as a split on each other column that parts its rows in the same way."""
+def _equivalent_branches(branch: Branch, extents: Extents, gap: float) -> Iterator[Branch]:
+    """The branch, as a split on each other column that divides its rows in the same way."""
     space, block, children = extents.space, extents.block, (branch.left, branch.right)
     for swapped, index in np.argwhere(extents.gaps(*children) > gap).tolist():
         ordered, (left, right) = space.ordered[index], children[::-1] if swapped else children
@@ -51,8 +52,8 @@ def _parting_alike(branch: Branch, extents: Extents, gap: float) -> Iterator[Bra
             if low < high:
                 yield Branch(ThresholdSplit(ordered, ordered.roundest(low, high)), left, right)
     for column in space.categories:
-        own = space.slices[column.key]
-        on_left, on_right = (extents.highs[side][own] > 0 for side in children)
+        indicators = space.slices[column.key]
+        on_left, on_right = (extents.highs[side][indicators] > 0 for side in children)
         if column is not branch.split.column and not (on_left & on_right).any():
             split, swapped = set_split(column, on_left, on_left | on_right)
             yield Branch(split, children[swapped], children[not swapped])

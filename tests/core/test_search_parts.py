@@ -20,7 +20,7 @@ from pandas_explain.core.search.separate import separate
 SIZE, ORDERED = 5, 2
 A, B = BinCut(0, 2), BinCut(1, 1)
 MOVES = [
-    moves.regrow_from_own_centers,
+    moves.regrow_from_present_centers,
     moves.regrow_with_a_center_moved,
     moves.regrow_from_new_centers,
     moves.regrow_without_centers,

@@ -59,9 +59,9 @@ class Objective(ABC):
     title: str
     #: Stretching the space by s multiplies the cost by s to this power.
     degree: int
-    #: Time to move the centres once, beside k-means. The search counts its work by it.
+    #: The time to update the centres, as a multiple of that of k-means, for the search's budget.
     slowness: float
-    #: The search's budget, beside that of k-means.
+    #: The size of that budget, as a multiple of that of k-means.
     search_work: float
     has_fast_variant = True
 

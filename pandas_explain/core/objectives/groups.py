@@ -15,8 +15,8 @@ def each_group(batch: Batch, groups: Sequence[Ints]) -> Iterator[Batch]:
     order = np.concatenate(by_part)
     points, weights = batch.points.take(order), batch.weights[order]
     for rows in spans([len(rows) for rows in by_part], groups):
-        own = weights[rows]
-        yield Batch(points.take(rows), own, np.zeros(len(own), np.intp))
+        members = points.take(rows)
+        yield Batch(members, weights[rows], np.zeros(len(members), np.intp))
 
 
 def spans(sizes: Sequence[int], groups: Sequence[Ints]) -> Iterator[Ints | slice]:
@@ -30,4 +30,4 @@ def spans(sizes: Sequence[int], groups: Sequence[Ints]) -> Iterator[Ints | slice
 
 
 def sampled_centers(objective: Objective, stream: Stream, groups: Sequence[Ints]) -> Floats:
-    return np.vstack([objective.centers(own, 1) for own in each_group(stream.sample(), groups)])
+    return np.vstack([objective.centers(batch, 1) for batch in each_group(stream.sample(), groups)])

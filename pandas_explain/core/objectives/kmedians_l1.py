@@ -48,7 +48,9 @@ class KMediansL1(Objective):
 
 def _costs(groups: Sequence[Ints], centers: Floats, batch: Batch) -> Floats:
     pairs = zip(each_group(batch, groups), centers, strict=True)
-    return np.array([own.weights @ own.points.own_distances(c[None], None, 1) for own, c in pairs])
+    return np.array(
+        [group.weights @ group.points.own_distances(c[None], None, 1) for group, c in pairs]
+    )
 
 
 def _measure_exactly(stream: Stream, resident: Resident, groups: Sequence[Ints]) -> list[Measure]:

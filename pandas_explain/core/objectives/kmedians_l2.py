@@ -73,7 +73,7 @@ class KMediansL2(Objective):
 
 def _pull(groups: Sequence[Ints], centers: Floats, batch: Batch) -> Pull:
     pairs = zip(each_group(batch, groups), centers, strict=True)
-    pulls = [Pull.of(*own, center[None]) for own, center in pairs]
+    pulls = [Pull.of(*group, center[None]) for group, center in pairs]
     return Pull(*map(np.concatenate, zip(*pulls, strict=True)))
 
 

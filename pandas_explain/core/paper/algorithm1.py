@@ -79,11 +79,11 @@ def _draw_separating_cut(leaves: _OpenLeaves, rng: np.random.Generator) -> Cut:
 
 
 def _separates_close_pair(leaves: _OpenLeaves, cut: Cut, k: int) -> bool:
-    """Whether the cut is in B_t: it parts two centres of a leaf that lie within D_t / k³."""
+    """Whether the cut is in B_t: it separates two centres of a leaf that lie within D_t / k³."""
     columns = [leaves.centers[leaves.members[node], cut.feature] for node in leaves.split_by(cut)]
     below = np.array([column[column <= cut.threshold].max() for column in columns])
     above = np.array([column[column > cut.threshold].min() for column in columns])
-    # A parted pair is at least the gap around the cut apart, and the largest diameter D_t is at
+    # A separated pair is at least the gap around the cut apart, and the largest diameter D_t is at
     # most the largest extent. That settles nearly every cut without any pairwise distances.
     log_extent = leaves.log_extent.max()
     if log_widths(below, above).min() > log_extent - math.log(k**3 / 2):
@@ -92,18 +92,18 @@ def _separates_close_pair(leaves: _OpenLeaves, cut: Cut, k: int) -> bool:
     from scipy.spatial.distance import pdist, squareform  # slow to import, and seldom reached
 
     shrink = 2.0**-64 if log_extent > 600 else 1.0  # keeps the distances finite
-    diameter, closest_parted = 0.0, math.inf
+    diameter, closest_across = 0.0, math.inf
     for members in leaves.members.values():
         distances = squareform(pdist(leaves.centers[members] * shrink, "cityblock"))
         goes_left = leaves.centers[members, cut.feature] <= cut.threshold
-        parted = distances[goes_left][:, ~goes_left]
+        across = distances[goes_left][:, ~goes_left]
         diameter = max(diameter, float(distances.max()))
-        closest_parted = min(closest_parted, float(parted.min(initial=math.inf)))
-    return closest_parted * k**3 <= diameter
+        closest_across = min(closest_across, float(across.min(initial=math.inf)))
+    return closest_across * k**3 <= diameter
 
 
 def cut_through_box(low: Floats, high: Floats, rng: np.random.Generator) -> Cut:
-    """Draw uniformly from the cuts that part the corners `low` and `high`."""
+    """Draw uniformly from the cuts that separate the corners `low` and `high`."""
     feature = weighted_choice(log_widths(low, high), rng)
     return Cut(feature, threshold_between(low[feature], high[feature], rng.random()))
 

@@ -1,30 +1,28 @@
 """The fast variant of Algorithm 1, in which every leaf draws a cut of its own."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..tree import GrowingTree, ThresholdTree
+from ..tree import GrowingTree, ThresholdTree, grown
 from .algorithm1 import Cut, cut_through_box
 
 
 def fast_l1_tree(centers: Floats, rng: np.random.Generator) -> ThresholdTree:
     """Cut each leaf uniformly within its centres' bounding box, in O(kd log² k) time in all."""
-    tree = GrowingTree(centers)
-    pending = [(0, tree.distinct)]
-    while pending:
-        node, members = pending.pop()
-        if len(members) == 1:
-            tree.settle(node, members[0])
-            continue
+
+    def divide(tree: GrowingTree, node: int, members: Ints) -> Iterator[tuple[int, Ints]]:
         leaf = _SortedCenters(centers[members])
         while leaf.size > 1:
             cut = cut_through_box(*leaf.box(), rng)
             left, right = tree.split(node, *cut)
             removed, went_left = leaf.remove_shorter_side(cut)
-            pending.append((left if went_left else right, members[removed]))
+            yield left if went_left else right, members[removed]
             node = right if went_left else left
-        tree.settle(node, members[leaf.present][0])
-    return tree.finish()
+        yield node, members[leaf.present]
+
+    return grown(centers, divide)
 
 
 class _SortedCenters:

@@ -1,29 +1,22 @@
 """Algorithm 2 of Makarychev and Shan (2021): a random threshold tree for k-medians in ℓ2."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..tree import GrowingTree, ThresholdTree, threshold_between
+from ..tree import GrowingTree, ThresholdTree, grown, threshold_between
 from .algorithm1 import Cut, log_widths, weighted_choice
 
 
 def l2_tree(centers: Floats, rng: np.random.Generator) -> ThresholdTree:
     """Partition each leaf around its centres' median until every centre is alone."""
-    tree = GrowingTree(centers)
-    pending = [(0, tree.distinct)]
-    while pending:
-        node, members = pending.pop()
-        if len(members) == 1:
-            tree.settle(node, members[0])
-        else:
-            pending += _partition_leaf(tree, node, members, centers, rng)
-    return tree.finish()
+    return grown(centers, partial(_partition_leaf, centers, rng))
 
 
 def _partition_leaf(
-    tree: GrowingTree, node: int, members: Ints, centers: Floats, rng: np.random.Generator
+    centers: Floats, rng: np.random.Generator, tree: GrowingTree, node: int, members: Ints
 ) -> list[tuple[int, Ints]]:
     """Cut pieces off the main part, where the median is, until it holds at most half."""
     median = _median(centers[members])

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
-from ..tree import GrowingTree, ThresholdTree, as_floats, first_equal
+from ..arrays import Floats, Ints
+from ..tree import GrowingTree, ThresholdTree, as_floats, first_equal, grown
 
 Builder = Callable[[Floats, np.random.Generator], ThresholdTree]
 
@@ -79,21 +79,17 @@ class TerminalEmbedding:
 
 def embedded_tree(centers: Floats, rng: np.random.Generator, build: Builder) -> ThresholdTree:
     """Build a k-means tree: embed the centres, run an ℓ1 builder, and map its cuts back."""
-    tree = GrowingTree(centers)
-    pending = [(0, tree.distinct)]
-    while pending:
-        root, members = pending.pop()
-        if len(members) == 1:
-            tree.settle(root, members[0])
-            continue
+
+    def divide(tree: GrowingTree, root: int, members: Ints) -> list[tuple[int, Ints]]:
         part, images = _build_on_images(centers[members], rng, build)
         # Squaring can round a tiny gap away. Centres that share an image share a leaf of the part,
         # and are embedded again by themselves, at their own scale.
         sharing: dict[int, list[int]] = {}
         for member, first in zip(members.tolist(), first_equal(images).tolist(), strict=True):
             sharing.setdefault(first, []).append(member)
-        pending += [(leaf, np.array(sharing[first])) for leaf, first in _graft(tree, root, part)]
-    return tree.finish()
+        return [(leaf, np.array(sharing[first])) for leaf, first in _graft(tree, root, part)]
+
+    return grown(centers, divide)
 
 
 def _build_on_images(

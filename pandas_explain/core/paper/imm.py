@@ -9,10 +9,10 @@ _TIE = 1e-12  # as a share of a node's weight: running sums are not exact
 
 
 def imm_tree(points: Floats, weights: Floats, labels: Ints, centers: Floats) -> ThresholdTree:
-    """Take at each node the cut between centres that parts the least weight from its own centre.
+    """Take at each node the cut between centres with the least weight of mistakes.
 
-    A row so parted is a mistake, and has no say below that cut. Among cuts that tie, the one that
-    splits the centres most evenly wins, which keeps the rules short.
+    A mistake is a row that the cut separates from its centre, and is ignored below that cut. Among
+    cuts that tie, the one that splits the centres most evenly wins, which keeps the rules short.
     """
     tree = GrowingTree(centers)
     sweep = _Sweep(points, weights, first_equal(centers)[labels], centers)
@@ -40,12 +40,12 @@ class _Sweep:
     def __init__(self, points: Floats, weights: Floats, labels: Ints, centers: Floats) -> None:
         self._k = len(centers)
         self._values = np.ascontiguousarray(np.concatenate([centers, points]).T)
-        self._own_center = np.concatenate([np.arange(self._k), labels])
+        self._center_of = np.concatenate([np.arange(self._k), labels])
         self._weights = np.concatenate([np.zeros(self._k), weights])
-        is_below = self._values < self._values[:, self._own_center]
+        is_below = self._values < self._values[:, self._center_of]
         self._steps = np.where(is_below, self._weights, -self._weights)
         for steps in self._steps:
-            steps[: self._k] = -np.bincount(self._own_center, steps)
+            steps[: self._k] = -np.bincount(self._center_of, steps)
 
     def sort(self, members: Ints) -> Ints:
         """Return the order of the root, which holds the given centres and every row."""
@@ -70,9 +70,9 @@ class _Sweep:
     def partition(self, order: Ints, feature: int, threshold: float) -> tuple[Ints, Ints]:
         """Return the orders of the two children, without the rows that the cut gets wrong."""
         goes_left = self._values[feature] <= threshold
-        is_mistake = goes_left != goes_left[self._own_center]
+        is_mistake = goes_left != goes_left[self._center_of]
         dropped = order[0][is_mistake[order[0]]]
-        np.add.at(self._steps.T, self._own_center[dropped], self._steps.T[dropped])
+        np.add.at(self._steps.T, self._center_of[dropped], self._steps.T[dropped])
         left, right = (
             order[(side & ~is_mistake).take(order)].reshape(len(order), -1)
             for side in (goes_left, ~goes_left)

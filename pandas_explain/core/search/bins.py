@@ -12,7 +12,8 @@ from scipy.sparse import csc_array
 
 from ..arrays import Array, Floats, Ints, Mask
 
-# One edge in so many is an even step, and one in so many a wide gap. The rest are quantiles.
+# A quarter of a column's bin edges are evenly spaced, and an eighth lie in its widest gaps. The
+# rest are quantiles.
 _EDGES_PER_STEP, _EDGES_PER_GAP = 4, 8
 
 
@@ -73,7 +74,7 @@ class Bins:
     #: Bins per column; a column with fewer leaves its last ones empty.
     size: int
     n_ordered: int
-    #: (categories,): the bin of each one's pooled values, which a rule cannot list.
+    #: (categories,): the bin in which each one pools its rare values, which a rule cannot list.
     pooled: Ints
     #: The most bins that a category fills.
     n_levels: int

@@ -1,4 +1,4 @@
-"""Split leaves, best first, by the fall in scatter. It needs no centres."""
+"""Grow a tree without centres: split leaves, best first, by the fall in their sum of squares."""
 
 from __future__ import annotations
 

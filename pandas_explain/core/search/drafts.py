@@ -63,8 +63,9 @@ def path_lengths(tree: Draft, above: frozenset[Bound]) -> list[int]:
 def rule_lengths(tree: Draft, k: int, above: frozenset[Bound], bins: Bins) -> list[int]:
     """The comparisons in each cluster's rule, as it is printed. Every cluster must have a leaf."""
     if len(tree) == 2 * k - 1:
-        own = dict(zip(clusters(tree), _at_leaves(tree, path_lengths(tree, above)), strict=True))
-        return [own[cluster] for cluster in range(k)]
+        lengths = zip(tree, path_lengths(tree, above), strict=True)
+        by_cluster = {node: length for node, length in lengths if not isinstance(node, BinCut)}
+        return [by_cluster[cluster] for cluster in range(k)]
     alternatives: list[list[tuple[tuple[int, int], ...]]] = [[] for _ in range(k)]
     pending: list[Box] = [{}]
     for node in tree:
@@ -74,11 +75,7 @@ def rule_lengths(tree: Draft, k: int, above: frozenset[Bound], bins: Bins) -> li
             pending += [box | {node.column: cells & ~left}, box | {node.column: cells & left}]
         elif all(box.values()):
             alternatives[node].append(tuple(box.items()))
-    return [_simplified_length(tuple(own), bins.size, bins.n_ordered) for own in alternatives]
-
-
-def _at_leaves(tree: Draft, values: list[int]) -> list[int]:
-    return [own for node, own in zip(tree, values, strict=True) if not isinstance(node, BinCut)]
+    return [_simplified_length(tuple(boxes), bins.size, bins.n_ordered) for boxes in alternatives]
 
 
 def _left_cells(cut: BinCut) -> int:

@@ -1,6 +1,7 @@
 """The best of all trees, for a handful of rows.
 
-There one row moves a centre so far that steps taken with the centres held still mislead.
+The local search scores a cut with the centres held still, which misleads when every row moves a
+centre a long way.
 A set of rows is an integer with a bit for each.
 """
 
@@ -40,11 +41,11 @@ def best_of_all_trees(problem: Problem, k: int) -> Draft | None:
         parts = {rows & left: cut for left, cut in cuts.items()} if depth else {}
         for left, cut in parts.items():
             right = rows ^ left
-            for own in range(
+            for left_leaves in range(
                 max(1, leaves - right.bit_count()), min(leaves - 1, left.bit_count()) + 1
             ):
-                first = best(left, own, min(depth, own) - 1)
-                second = best(right, leaves - own, min(depth, leaves - own) - 1)
+                first = best(left, left_leaves, min(depth, left_leaves) - 1)
+                second = best(right, leaves - left_leaves, min(depth, leaves - left_leaves) - 1)
                 if first[0] + second[0] < found[0]:
                     found = first[0] + second[0], [cut, *first[1], *second[1]]
         return found
@@ -64,8 +65,8 @@ def _all_cuts(bins: Bins) -> dict[int, BinCut] | None:
         if len(present) > _MOST_LEVELS:
             return None
         for chosen in range(1, 2 ** (len(present) - 1)):
-            own = [level for place, level in enumerate(present) if chosen >> place & 1]
-            cuts.append(BinCut(column, 0, np.isin(np.arange(bins.size), own)))
+            levels = [level for place, level in enumerate(present) if chosen >> place & 1]
+            cuts.append(BinCut(column, 0, np.isin(np.arange(bins.size), levels)))
     bits = 1 << np.arange(len(bins))
     return {int(bins.goes_left(cut) @ bits): cut for cut in reversed(cuts)}
 

@@ -21,13 +21,15 @@ from .separate import separate
 
 # A leaf's rows are offered only to the clusters that most of them prefer.
 _MOST_CANDIDATES = 8
-# The share of the budget that starts may take, once so many are tried and one fits the limits.
+# Starting trees stop being tried once they have taken this share of the budget, provided that the
+# least number have been tried and one of them fits the limits.
 _SHARE_FOR_STARTS, _LEAST_STARTS = 0.6, 3
-# How often a step regrows by purity and not by loss, and collapses a subtree and not a leaf.
+# The chance that a step regrows by Gini purity rather than by loss, and the chance that it first
+# collapses a subtree rather than dropping leaves.
 _PURITY_CHANCE, _COLLAPSE_CHANCE = 0.3, 0.4
 # The spread of the random factor on each column, so that regrowing finds other cuts.
 _NOISE = 0.3
-# About the comparisons that a level of the tree leaves in a rule, once that is simplified.
+# Roughly how many comparisons each level of the tree adds to a simplified rule.
 _LENGTH_PER_LEVEL = 0.5
 
 
@@ -173,13 +175,17 @@ def _best_split(
     by_purity: bool,
     noise: float,
 ) -> _Split | None:
-    """By the fall in loss; or by purity, which also sees a cut that pays only after another."""
+    """The best cut of a leaf's rows, with the best cluster for each side.
+
+    Cuts are ranked by the fall in loss, or by the Gini purity of the rows' preferred clusters.
+    Purity also finds a cut that lowers the loss only once another follows it.
+    """
     bins, weights = problem.bins, problem.weights[rows]
     votes = np.bincount(preferred, labelled_weights, len(losses))
     candidates = np.argsort(-votes, kind="stable")[
         : max(1, min(_MOST_CANDIDATES, np.count_nonzero(votes)))
     ]
-    own = losses[candidates[:, None], rows].T
+    candidate_losses = losses[candidates[:, None], rows].T
     if by_purity:
         weights = labelled_weights + 1e-9 * weights
         vectors = (preferred[:, None] == candidates).astype(float)
@@ -187,7 +193,7 @@ def _best_split(
         scan = Scan.of(bins, rows, weights, weights, vectors)
         merits = scan.scatter_falls()
     else:
-        scan = Scan.of(bins, rows, weights, weights, own)
+        scan = Scan.of(bins, rows, weights, weights, candidate_losses)
         left = np.moveaxis(scan.sums, 2, 0).copy()
         total = left[:, :1, -1:]
         falls = total.min() - left.min(axis=0) - (total - left).min(axis=0)
@@ -201,7 +207,9 @@ def _best_split(
         return None
     cut = bins.cut(column, last, scan.order)
     sent = bins.goes_left(cut, rows)
-    sides = [int(candidates[((weights * side) @ own).argmin()]) for side in (sent, ~sent)]
+    sides = [
+        int(candidates[((weights * side) @ candidate_losses).argmin()]) for side in (sent, ~sent)
+    ]
     return _Split(merits[column, last], [cut, *sides])
 
 

@@ -8,11 +8,12 @@ from ..arrays import Floats
 from ..objectives.base import Batch
 from .problem import Problem
 
-# One more comparison in every rule is worth this share of what the tree adds to the cost of the
-# centres. So a tree that explains cheaply stays cheap. Keyed by the objective's degree, since
-# unsquared costs differ less between trees. Chosen for rules about as short as ExShallow's.
+# One more comparison in every rule is penalised by this share of the tree's excess cost over the
+# reference centres, so a tree that is nearly as good as them gives up little for shorter rules.
+# The key is the objective's degree, since unsquared costs differ less between trees. The values
+# give rules about as short as ExShallow's.
 _SHARES = {2: 0.055, 1: 0.016}
-# It is held between these shares of the tree's cost.
+# The penalty is held between these shares of the tree's cost.
 _LEAST_SHARE, _MOST_SHARE = 0.0005, 0.009
 
 

@@ -15,16 +15,17 @@ from .moves import random_move
 from .problem import Problem
 from .refine import ROUGH_TOLERANCE, ROUNDS, Candidate, refine
 
-# A proposal is made and tuned on a few rows. It is dropped if it trails by this factor there,
-# and tuned on all rows only if it trails by no more than the second factor on those.
+# A proposal is made and refined on a small sample, and dropped if its score there is over _HOPELESS
+# times the present one. It is refined on all rows only if it scores within _PROMISING on them.
 _HOPELESS, _PROMISING = 1.015, 1.005
 # The share of rows that tuning the same cuts on another sample may move.
 _FEW_MOVED = 0.08
-# The few rows are drawn afresh after so many proposals, lest their accidents block a good one.
+# The sample is drawn again after this many proposals, so that an unlucky one blocks no good tree.
 _PROPOSALS_PER_DRAW = 5
 # A subtree that gains this share of the whole moves its centres enough to recut above it.
 _LARGE_GAIN = 1e-3
-# A gain below the first share is rounding error, and below the second it is no sign of more.
+# Shares of the score. A gain below the first is rounding error. One below the second is kept, but
+# does not count as progress when deciding whether to go on.
 _LEAST_GAIN, _NOTABLE_GAIN = 1e-7, 2e-4
 # An outcome is mostly noise to the columns that rules may use, so it takes more rows to see a cut.
 _MORE_ROWS_IF_INDIRECT = 4
@@ -68,15 +69,15 @@ class LocalSearch:
         """Try one move on one subtree."""
         self.idle += 1
         at, tree = self._choose_subtree(), self.best.tree
-        own = drafts.one_cluster_per_leaf(tree[at : self._ends[at]])
-        k = (len(own) + 1) // 2
-        (part, present), (few, present_on_few) = self._rows_at(at, own)
-        draft = random_move(few, k)(few, own, k)
+        subtree = drafts.one_cluster_per_leaf(tree[at : self._ends[at]])
+        k = (len(subtree) + 1) // 2
+        (part, present), (few, present_on_few) = self._rows_at(at, subtree)
+        draft = random_move(few, k)(few, subtree, k)
         if draft is None:
             return
         found = refine(few, draft, k, ROUNDS, ROUGH_TOLERANCE)
         if few is not part:
-            if found.score > present_on_few * _HOPELESS or _much_the_same(few, found.tree, own):
+            if found.score > present_on_few * _HOPELESS or _much_the_same(few, found.tree, subtree):
                 return
             found = refine(part, found.tree, k, 0)
         if (
@@ -104,24 +105,26 @@ class LocalSearch:
     def _choose_subtree(self) -> int:
         """Larger ones more often, and those that were tried in vain less often."""
         cuts = (np.array(self._ends) - np.arange(len(self._ends))) // 2
-        below = (cuts / (1 + np.sqrt(cuts) + [self._tries[own] for own in self._shapes])).cumsum()
-        at = int(below.searchsorted(self._problem.rng.random() * below[-1], "right"))
+        cumulative = (
+            cuts / (1 + np.sqrt(cuts) + [self._tries[shape] for shape in self._shapes])
+        ).cumsum()
+        at = int(cumulative.searchsorted(self._problem.rng.random() * cumulative[-1], "right"))
         self._tries[self._shapes[at]] += 1
-        self._problem.budget.spend(20 + len(below) / 5, 0)
+        self._problem.budget.spend(20 + len(cumulative) / 5, 0)
         return at
 
-    def _rows_at(self, at: int, own: Draft) -> tuple[_Scored, _Scored]:
-        """All the rows that reach a node, and a few of them. `own` is its subtree."""
-        k = (len(own) + 1) // 2
+    def _rows_at(self, at: int, subtree: Draft) -> tuple[_Scored, _Scored]:
+        """The subtree at a node, scored on all the rows that reach it and on a sample of them."""
+        k = (len(subtree) + 1) // 2
         if at not in self._all_rows:
             first, *_, last = drafts.clusters(self.best.tree[at : self._ends[at]])
             rows = np.flatnonzero((self._labels >= first) & (self._labels <= last))
             part = self._problem.below(self.best.tree, at, rows)
-            self._all_rows[at] = _Scored(part, refine(part, own, k, 0).score)
+            self._all_rows[at] = _Scored(part, refine(part, subtree, k, 0).score)
         part, score = self._all_rows[at]
         if at not in self._few_rows or not self._tries[self._shapes[at]] % _PROPOSALS_PER_DRAW:
             few = part.subsample(_rows_to_explore(part, k))
             self._few_rows[at] = _Scored(
-                few, score if few is part else refine(few, own, k, 0).score
+                few, score if few is part else refine(few, subtree, k, 0).score
             )
         return self._all_rows[at], self._few_rows[at]

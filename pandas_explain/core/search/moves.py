@@ -21,12 +21,12 @@ from .separate import separate
 T = TypeVar("T")
 Move: TypeAlias = Callable[[Problem, Draft, int], Draft | None]
 
-# A move draws its settings from these. No one value is best on every table, and a spread of
-# them gives the varied proposals that the search lives on.
+# A move draws its settings from these. No one value is best on every table, and the search needs
+# varied proposals.
 _BALANCES = (0.3, 0.5, 0.8, 1.1)
 _SEPARATING_NOISES = (0, 0.15, 0.35)
 _DIVIDING_NOISES = (0.05, 0.2, 0.5)
-_LLOYD_STEPS_FROM_OWN = (0, 2, 4)
+_LLOYD_STEPS_FROM_PRESENT = (0, 2, 4)
 # The tree moves the centres again, so Lloyd's algorithm need not converge.
 _LLOYD_STEPS_FROM_MOVED, _LLOYD_STEPS_FROM_NEW, _LLOYD_TOLERANCE = 3, 6, 2e-3
 # The spread of the log-normal factors on which leaf is split or dropped, and on the column.
@@ -59,20 +59,22 @@ def _regrow(problem: Problem, centers: Floats, k: int, steps: int) -> Draft | No
     return from_centers(problem, centers, k, _any(rng, _BALANCES), _any(rng, _SEPARATING_NOISES))
 
 
-def regrow_from_own_centers(problem: Problem, tree: Draft, k: int) -> Draft | None:
+def regrow_from_present_centers(problem: Problem, tree: Draft, k: int) -> Draft | None:
     goal = problem.tightness
     batch = Batch(goal.points, problem.weights, problem.route(tree))
     centers = goal.objective.centers(batch, k, rough=True)
-    return _regrow(problem, centers, k, _any(problem.rng, _LLOYD_STEPS_FROM_OWN))
+    return _regrow(problem, centers, k, _any(problem.rng, _LLOYD_STEPS_FROM_PRESENT))
 
 
 def regrow_with_a_center_moved(problem: Problem, tree: Draft, k: int) -> Draft | None:
-    """Put one centre at a row that is far from its own, which k-means alone would never do."""
+    """Move a random centre to a badly fitted row, a jump that Lloyd's steps would never make."""
     goal, rng, labels = problem.tightness, problem.rng, problem.route(tree)
     centers = goal.objective.centers(Batch(goal.points, problem.weights, labels), k, rough=True)
-    below = (problem.weights * goal.objective.own_losses(goal.points, centers, labels)).cumsum()
+    cumulative = (
+        problem.weights * goal.objective.own_losses(goal.points, centers, labels)
+    ).cumsum()
     goal.charge(k, problem.budget)
-    row = below.searchsorted(rng.random(1) * below[-1])
+    row = cumulative.searchsorted(rng.random(1) * cumulative[-1])
     centers[rng.integers(k)] = goal.points.take(row).dense()[0]
     return _regrow(problem, centers, k, _LLOYD_STEPS_FROM_MOVED)
 
@@ -101,8 +103,8 @@ def regrow_under_a_random_cut(problem: Problem, tree: Draft, k: int) -> Draft | 
 def _split_costly_leaves(problem: Problem, tree: Draft, k: int, count: int) -> Draft | None:
     labels = problem.route(tree)
     losses = problem.losses(labels, k)[labels, np.arange(len(labels))]
-    blur = problem.rng.lognormal(0, _SPLIT_NOISE, k)
-    costs = np.bincount(labels, losses * problem.weights, k) * blur
+    noise = problem.rng.lognormal(0, _SPLIT_NOISE, k)
+    costs = np.bincount(labels, losses * problem.weights, k) * noise
     for new, cluster in enumerate(np.argsort(-costs)[:count].tolist(), k):
         at = tree.index(cluster)
         rows = np.flatnonzero(labels == cluster)
@@ -130,12 +132,12 @@ def _drop_a_cheap_leaf(problem: Problem, tree: Draft, k: int) -> Draft:
 
 
 def move_a_leaf(problem: Problem, tree: Draft, k: int) -> Draft | None:
-    """Drop a leaf that is little missed, and split a costly one."""
+    """Drop a leaf whose removal costs little, and split a costly one."""
     return _split_costly_leaves(problem, _drop_a_cheap_leaf(problem, tree, k), k - 1, 1)
 
 
 def overgrow_and_trim(problem: Problem, tree: Draft, k: int) -> Draft | None:
-    """Add a few leaves, let the cuts settle, and drop those that are then least missed."""
+    """Add a few leaves, refine the cuts, and drop as many of those that cost least to remove."""
     extra = int(problem.rng.integers(1, 1 + min(_MOST_EXTRA_LEAVES, 1 + k // 3)))
     larger = _split_costly_leaves(problem, tree, k, extra)
     if larger is None:
@@ -147,7 +149,7 @@ def overgrow_and_trim(problem: Problem, tree: Draft, k: int) -> Draft | None:
 
 
 def lift_a_cut(problem: Problem, tree: Draft, k: int) -> Draft | None:
-    """Ask a child's question first, and the root's on one side of it: a tree rotation."""
+    """A tree rotation: a child's cut becomes the root, and the root's moves to one side of it."""
     ends = drafts.ends(tree)
     children = [at for at in (1, ends[1]) if isinstance(tree[at], BinCut)]
     at = children[problem.rng.integers(len(children))]
@@ -163,20 +165,24 @@ def lift_a_cut(problem: Problem, tree: Draft, k: int) -> Draft | None:
 
 # A move is listed in proportion to how often it should be drawn.
 _REGROWING: list[Move] = [
-    *[regrow_from_own_centers] * 6,
+    *[regrow_from_present_centers] * 6,
     *[regrow_with_a_center_moved] * 3,
     *[regrow_from_new_centers] * 2,
 ]
 _RESHAPING: list[Move] = [*[move_a_leaf] * 4, *[overgrow_and_trim] * 2, *[lift_a_cut] * 2]
 _GREEDY: list[Move] = [
     *[regrow_without_centers] * 3,
-    regrow_from_own_centers,
+    regrow_from_present_centers,
     regrow_from_new_centers,
 ]
 
 
 def random_move(problem: Problem, k: int) -> Move:
-    """Greedy growth is exact for one cut, and beats centres that the rules' columns do not show."""
+    """Draw a move that suits a subtree of k leaves.
+
+    Greedy growth is favoured for one cut, where it is exact, and where the rules use other columns
+    than the cost does, since their cuts may be unable to separate the centres.
+    """
     moves = _GREEDY if k == 2 or problem.indirect else _REGROWING
     if k > 2:
         moves = moves + _RESHAPING + [regrow_under_a_random_cut] * (6 if k <= _SMALL_TREE else 0)

@@ -111,7 +111,7 @@ class Problem:
     penalty: float = 0
     #: The same for one more value in a set. It is 0 where no category has enough for a long set.
     value_penalty: float = 0
-    #: The cuts are on other columns than those of the goal.
+    #: The rules use other columns than the cost is measured on, as with `rule_columns`.
     indirect: bool = False
     #: The comparisons on the way to these rows, if they are a subtree's.
     above: frozenset[Bound] = frozenset()

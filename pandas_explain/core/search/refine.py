@@ -97,8 +97,10 @@ def sweep(
         change = (losses[left, rows] - losses[right, rows]) * problem.weights.take(rows)
         sums = bins.histogram(rows, change)
         problem.budget.spend(25, len(rows) * (30 + 3.5 * bins.width) + 4 * sums.size)
-        own = sums[cut.column]
-        present = own[: cut.last + 1].sum() if cut.members is None else own @ cut.members
+        column_sums = sums[cut.column]
+        present = (
+            column_sums[: cut.last + 1].sum() if cut.members is None else column_sums @ cut.members
+        )
         filled = sums[bins.n_ordered :] != 0
         changes, order = bins.running_sums(sums, sums[bins.n_ordered :])
         if problem.value_penalty:

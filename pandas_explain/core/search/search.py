@@ -20,15 +20,15 @@ from .moves import from_centers, regrow_from_new_centers
 from .problem import Problem
 from .refine import FINE_TOLERANCE, ROUGH_TOLERANCE, ROUNDS, Candidate, refine
 
-# Up to here no rule can be long, and cost alone decides.
+# With this many clusters or fewer no rule can be long, so length is not penalised.
 _FEW_CLUSTERS = 4
-# The better half of the starts get a run. They may take this share of the budget.
+# Starting trees drawn for each local search, and the share of the budget that drawing may take.
 _STARTS_PER_RUN, _SHARE_FOR_STARTS = 2, 0.2
-# Under tight limits most starts fail, and are worth this many budgets before giving up.
+# Under tight limits most starts fail. Until one fits, they may take this many whole budgets.
 _SHARE_FOR_FAILURES = 2
 # With fewer rows for each cluster, a tree fits the sample and not the table.
 _LEAST_ROWS_PER_CLUSTER = 50
-# A tree that costs less than this, beside the centres, parts groups that are well apart.
+# A tree whose cost is below this multiple of the centres' has found well-separated groups.
 _CLEAN_PRICE = 1.02
 # Runs agree if this share of them have scores within this factor of the best.
 _AGREEING_SHARE, _SAME_SCORE = 0.75, 1.0005
@@ -72,9 +72,11 @@ def search(problem: Problem, centers: Floats, k: int, plan: Plan) -> Candidate |
     [tree] = _survivors(working, trees, k, plan.patience)
     best = refine(problem, tree, k, ROUNDS, FINE_TOLERANCE)
     if len(working) < len(problem) and best.cost < _CLEAN_PRICE * problem.cost_at(centers):
-        # A cut may graze a group unseen on the working rows, where another order of cuts is clean.
+        # A cut may clip rows of a group that the sample left out. Another order of cuts may not.
         clean = from_centers(problem, centers, k, balance=0, noise=0)
-        best = min(best, refine(problem, clean or tree, k, ROUNDS), key=lambda own: own.score)
+        best = min(
+            best, refine(problem, clean or tree, k, ROUNDS), key=lambda candidate: candidate.score
+        )
     if best.score < math.inf:
         return best
     # The working rows overstated a cluster's size.

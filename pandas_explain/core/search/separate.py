@@ -22,8 +22,8 @@ from .problem import Problem, most_leaves
 _REGRET_FLOOR = 4e-3
 # The columns whose best cut is costed exactly. It makes trees 1% cheaper than the estimate alone.
 _FINALISTS = 5
-# The estimates are made afresh once a node is down to this share of the clusters that they were
-# made for. Among a few clusters, fresh ones give no better trees.
+# A node inherits its parent's estimates until it has only this share of the clusters that they were
+# made for. With few clusters they are never remade, as that gives no better trees.
 _REFRESH_SHARE, _FEW_CLUSTERS = 0.5, 12
 # Regrets are scaled to stay below this, which stands for a cluster that is out of reach.
 _OUT_OF_REACH = np.float32(2)
@@ -54,8 +54,8 @@ class _Node(NamedTuple):
 def separate(problem: Problem, losses: Floats, balance: float, noise: float = 0) -> Draft:
     """At each node, take the cut with the least regret by `losses` (k, n).
 
-    Regret is divided by (clusters on the smaller side)^balance, for shallower trees, and blurred
-    by `noise`. Clusters that no cut can part share a leaf.
+    Regret is divided by (clusters on the smaller side)^balance, for shallower trees, and varied
+    at random by `noise`. Clusters that no cut can separate share a leaf.
     """
     regrets = (losses - losses.min(axis=0)) * problem.weights
     regrets = (regrets / (regrets.max() or 1)).astype(np.float32)
@@ -80,13 +80,13 @@ def separate(problem: Problem, losses: Floats, balance: float, noise: float = 0)
 
 
 def _child(node: _Node, estimates: _Estimates, rows: Array, clusters: Array) -> _Node:
-    if len(own := node.clusters[clusters]) == 1:
-        return node._replace(clusters=own)
+    if len(remaining := node.clusters[clusters]) == 1:
+        return node._replace(clusters=remaining)
     regrets = node.regrets[clusters].compress(rows, axis=1)
     regrets -= regrets.min(axis=0)
     table, totals, made_for = estimates
     kept = _Estimates(table.compress(clusters, axis=1), totals[clusters], made_for)
-    return _Node(node.rows.compress(rows), own, regrets, kept, node.depth - 1)
+    return _Node(node.rows.compress(rows), remaining, regrets, kept, node.depth - 1)
 
 
 def _cut_at(problem: Problem, cell: int) -> BinCut:
@@ -127,9 +127,11 @@ def _best_cell(
     smaller = np.minimum(on_left, k - on_left)
     forbidden = smaller < max(1, k - most_leaves(node.depth - 1))
     if least := problem.limits.size:
-        own = problem.counts[rows]
-        counts = _left_sums(problem, bins.histogram(rows, own))
-        forbidden |= (counts < least * on_left) | (own.sum() - counts < least * (k - on_left))
+        row_counts = problem.counts[rows]
+        counts = _left_sums(problem, bins.histogram(rows, row_counts))
+        forbidden |= (counts < least * on_left) | (
+            row_counts.sum() - counts < least * (k - on_left)
+        )
         problem.budget.spend(10, 4 * len(rows) * bins.width)
     scale = np.maximum(smaller, 1) ** -float(balance)
     regrets = (regrets + floor) * scale
@@ -146,5 +148,5 @@ def _best_cell(
     apart *= apart
     apart *= _OUT_OF_REACH
     exact = np.maximum(apart, node.regrets, out=apart).min(axis=1).sum(axis=1)
-    blur = problem.rng.lognormal(0, noise, len(cells))
-    return int(cells[((exact + floor) * scale[cells] * blur).argmin()])
+    jitter = problem.rng.lognormal(0, noise, len(cells))
+    return int(cells[((exact + floor) * scale[cells] * jitter).argmin()])

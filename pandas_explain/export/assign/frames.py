@@ -42,7 +42,7 @@ def _check_column(model: Model, source: Source, column: object) -> None:
     label = Hashable if hasattr(type(source.frame), "iloc") else str
     if column is None or not isinstance(column, label):
         raise TypeError(f"column={column!r} is not a name. Give text such as 'segment'.")
-    if column in {own.name for own in model.tree.columns}:
+    if column in {used.name for used in model.tree.columns}:
         raise ValueError(
             f"column={column!r} would replace a column that the rules read. Give another name, "
             "such as column='segment'."
@@ -55,4 +55,4 @@ def _marking(tree: RuleTree, nodes: Collection[int]) -> RuleTree:
     """A tree that labels the rows under these nodes 1 and the others 0, with no needless split."""
     chosen = {position for node in nodes for position in tree.spans[node]}
     marks = {at: {position in chosen for position in span} for at, span in tree.spans.items()}
-    return tree.with_nodes({at: Leaf(int(*own)) for at, own in marks.items() if len(own) == 1})
+    return tree.with_nodes({at: Leaf(int(*mark)) for at, mark in marks.items() if len(mark) == 1})

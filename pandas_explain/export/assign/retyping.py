@@ -38,7 +38,9 @@ def retyped(
 
     Raises TypeError for a column that no values of its type could suit.
     """
-    columns = {own: _retyped(own, types[own.name], session_clock) for own in tree.columns}
+    columns = {
+        column: _retyped(column, types[column.name], session_clock) for column in tree.columns
+    }
     branches = {
         at: _restated(branch, columns[branch.split.column]) for at, branch in tree.branches.items()
     }

@@ -14,11 +14,11 @@ from .functions import Functions
 TEXT = pa.large_string()
 
 # Engines raise on a day that no calendar has, or roll it over, so such days are dropped first.
-_FOURTHS = "0[48]|[2468][048]|[13579][26]"
+_MULTIPLES_OF_FOUR = "0[48]|[2468][048]|[13579][26]"
 _REAL_DAY = (
     "[0-9]{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8])"
     "|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
-    f"|(?:[0-9]{{2}}(?:{_FOURTHS})|(?:{_FOURTHS})00)-02-29"
+    f"|(?:[0-9]{{2}}(?:{_MULTIPLES_OF_FOUR})|(?:{_MULTIPLES_OF_FOUR})00)-02-29"
 )
 _REAL_MOMENT = f"(?:{_REAL_DAY}) (?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
 
@@ -42,14 +42,14 @@ def _only(pattern: str, text: Any, do: Functions) -> Any:
 
 
 def _in_iso(spelling: DateSpelling, text: Any, do: Functions) -> Any:
-    """The fields in the order of ISO 8601. Text in another spelling becomes no real moment."""
+    """Rewrite dates as ISO 8601. Text in another format comes out as no valid date."""
     groups = {field: rf"\{number}" for number, field in enumerate(spelling.fields, 1)}
 
     def group(*fields: str, default: str = "") -> str:
         return next((groups[field] for field in fields if field in groups), default)
 
     day = f"{group('%Y', '%y')}-{group('%m', '%b', '%B')}-{group('%d', default='01')}"
-    clock = ":".join(group(*own, default="00") for own in (("%H", "%I"), ("%M",), ("%S",)))
+    clock = ":".join(group(*codes, default="00") for codes in (("%H", "%I"), ("%M",), ("%S",)))
     pattern = f"(?s)^(?: *{spelling.pattern} *|.+)$"
     text = do.lower(do.rewrite(text, pattern, f"{day} {clock}{group('%p')}"))
     if "%m" not in groups:

@@ -30,10 +30,8 @@ def label_cuts(
         labels: dict[float, str] = {}
         taken: list[tuple[float, float]] = []
         for at, text in wanted:
-            first, own, last = axis.get_transform().transform(
-                np.array([*scale.limits, at])[[0, 2, 1]]
-            )
-            start = (own - first) / (last - first) * room_in(ax)[along] * _ROOM_LEFT
+            first, last, cut_at = axis.get_transform().transform(np.array([*scale.limits, at]))
+            start = (cut_at - first) / (last - first) * room_in(ax)[along] * _ROOM_LEFT
             stop = start + (_SIZE * LINE if along else lettering.width(text, _SIZE) + _GAP)
             if all(stop <= low or high <= start for low, high in taken):
                 labels[at] = text

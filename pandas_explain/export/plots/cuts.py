@@ -18,7 +18,7 @@ class DrawnCut(NamedTuple):
     axis: int
     at: float
     across: Span
-    #: False if a split on a third column comes first, so that it parts only some rows here.
+    #: False if a split on a third column comes first, so that it divides only some rows here.
     for_all: bool
     #: The condition above it, unless the ticks already tell it.
     text: str

@@ -21,7 +21,8 @@ _TITLE, _TEXT, _SMALL = 12.0, 9.0, 8.0
 _MOST_CLUSTERS, _MOST_COLUMNS = 20, 8
 _BARS, _GAP, _HEADING = 220, 10, 42
 _VERDICT_COLORS = {"stable": "#999999", "watch": PALETTE[1], "refit": PALETTE[5]}
-# The axis of the stability index shows both limits, and a column gone empty does not squash it.
+# The least and the greatest end of the stability index's axis: far enough to show both limits, and
+# near enough that one huge index does not squash the other bars.
 _INDEX_REACH = 0.3, 0.75
 # A smaller change in the share of missing values is not worth a word.
 _NOTABLE_SHARE = 0.02
@@ -90,16 +91,18 @@ def _shares(clusters: pd.DataFrame) -> Iterator[_Line]:
 
 
 def _columns(columns: pd.DataFrame, reach: float) -> Iterator[_Line]:
-    def severity(own: Any) -> tuple[float, ...]:
-        return list(_VERDICT_COLORS).index(own.verdict), *np.nan_to_num([own.psi, abs(own.shift)])
+    def severity(column: Any) -> tuple[float, ...]:
+        return list(_VERDICT_COLORS).index(column.verdict), *np.nan_to_num(
+            [column.psi, abs(column.shift)]
+        )
 
-    for own in sorted(columns.itertuples(), key=severity, reverse=True)[:_MOST_COLUMNS]:
-        text = "–" if math.isnan(own.psi) else f"{own.psi:.2f}"
-        if own.verdict != "stable":
-            text += f"  {own.verdict}{_reason(own)}"
-        length = min(np.nan_to_num(own.psi) / reach, 1)
+    for column in sorted(columns.itertuples(), key=severity, reverse=True)[:_MOST_COLUMNS]:
+        text = "–" if math.isnan(column.psi) else f"{column.psi:.2f}"
+        if column.verdict != "stable":
+            text += f"  {column.verdict}{_reason(column)}"
+        length = min(np.nan_to_num(column.psi) / reach, 1)
         yield _Line(
-            wrapped(str(own.Index), 36, 2), None, length, _VERDICT_COLORS[own.verdict], text
+            wrapped(str(column.Index), 36, 2), None, length, _VERDICT_COLORS[column.verdict], text
         )
 
 

@@ -23,11 +23,11 @@ _PREFERRED = ("DejaVu Sans", "Noto Sans CJK SC", "PingFang SC", "Microsoft YaHei
 
 
 def wrapped(text: str, width: int, most_lines: int) -> str:
-    """Lines of about `width` cells. Too long a text loses its middle, as the end tells most."""
+    """Lines of about `width` cells. A long text loses its middle, as names differ at the end."""
     lines = [""]
-    # A comparison stays with its value; a word may part after an underscore or a hyphen.
+    # A comparison stays with its value; a word may break after an underscore or a hyphen.
     for word in re.findall(r"(?:[≤<>=] )?[^ _-]*[_-]* *", printable(text)):
-        # Chinese may part anywhere. Another word overhangs a little before it is parted.
+        # Chinese may break anywhere. Other words may overhang a little before they are broken.
         whole = display_width(word) <= min(width + 8, 1.4 * len(word))
         for piece in [word] if whole else word:
             if lines[-1] and piece.strip() and display_width(lines[-1] + piece.rstrip()) > width:
@@ -48,12 +48,12 @@ class Lettering:
     """The fonts for one plot: the user's own, then others for the characters that those lack."""
 
     def __init__(self, texts: Iterable[str]) -> None:
-        own = list(mpl.rcParams["font.family"])
+        configured = list(mpl.rcParams["font.family"])
         lacking = {ord(letter) for text in texts for letter in text if letter.isprintable()}
-        for family in own:
+        for family in configured:
             lacking -= _characters(font_manager.findfont(FontProperties(family=[family])))
         others, unwritten = _families_with(frozenset(lacking))
-        self.families = [*own, *others]
+        self.families = [*configured, *others]
         if unwritten:
             warn(
                 f"No installed font has the characters {listed(unwritten, 5)}, so the plot shows "
@@ -107,7 +107,9 @@ def _families_with(characters: frozenset[int]) -> tuple[list[str], list[str]]:
     # Last Resort draws every character as a box. Asked for by name, it does so without warnings.
     boxes = [name for name in upright if "Resort" in name]
     families, lacking = [], set(characters)
-    for name in sorted(upright, key=lambda own: (own not in _PREFERRED, "Sans" not in own, own)):
+    for name in sorted(
+        upright, key=lambda family: (family not in _PREFERRED, "Sans" not in family, family)
+    ):
         if lacking and name not in boxes and (found := lacking & _characters(upright[name])):
             families.append(name)
             lacking -= found

@@ -57,7 +57,7 @@ def plot_regions(model: Model, rows: Rows, ax: Axes | None, columns: object) -> 
     ticks = [text for scale in scales for text in (scale.title, *scale.tick_labels)]
     lettering = Lettering([*model.names.values(), *ticks])
 
-    own_figure = ax is None
+    new_figure = ax is None
     if ax is None:
         needed = [_INCHES_PER_TICK * min(len(scale.tick_labels), 52) for scale in scales]
         _, ax = plt.subplots(figsize=tuple(np.maximum(_PLOT_INCHES, needed)), layout="constrained")
@@ -72,7 +72,7 @@ def plot_regions(model: Model, rows: Rows, ax: Axes | None, columns: object) -> 
     _draw_cuts(ax, cuts)
     margin = label_cuts(ax, scales, cuts, lettering)
     handles += _notes(ax, model, scales, cuts)
-    _draw_legend(ax, handles, lettering, margin, widen=own_figure)
+    _draw_legend(ax, handles, lettering, margin, widen=new_figure)
     return ax
 
 
@@ -81,7 +81,7 @@ def _leading_columns(model: Model) -> list[Column]:
     shares = importance(model).to_dict()
 
     def rank(column: Column) -> tuple[float, bool, bool]:
-        unused = all(column.name != own.name for own in model.tree.columns)
+        unused = all(column.name != used.name for used in model.tree.columns)
         return -shares.get(column.name, 0), unused, isinstance(column, CategoryColumn)
 
     return sorted(watched(model.space), key=rank)[:2]
@@ -131,7 +131,7 @@ def _draw_regions(ax: Axes, model: Model, scales: tuple[Scale, Scale]) -> None:
 
 def _draw_rows(ax: Axes, model: Model, scales: tuple[Scale, Scale], places: Ints) -> list[Artist]:
     """Returns the clusters' entries in the legend."""
-    # A sample comes in no order.
+    # The order of a sample's rows is arbitrary, so sort them for a repeatable drawing.
     order = scales[0].positions.argsort(kind="stable")
     x, y = (scale.positions[order] for scale in scales)
     filled, places = (scales[0].filled | scales[1].filled)[order], places[order]
@@ -143,9 +143,11 @@ def _draw_rows(ax: Axes, model: Model, scales: tuple[Scale, Scale], places: Ints
         marker = _MARKERS[uses[color] % len(_MARKERS)]
         uses[color] += 1
         for hollow in (False, True):
-            if (own := (places == place) & (filled == hollow)).any():
+            if (chosen := (places == place) & (filled == hollow)).any():
                 paint: Any = {"facecolors": "none", "edgecolors": color} if hollow else {"c": color}
-                ax.scatter(x[own], y[own], area, marker=marker, lw=0.7 * hollow, alpha=0.8, **paint)
+                ax.scatter(
+                    x[chosen], y[chosen], area, marker=marker, lw=0.7 * hollow, alpha=0.8, **paint
+                )
         share = share_text(model.figures.clusters[label].rows / model.figures.rows)
         text = f"{wrapped(model.names[label], 30, 3)} ({share})"
         handles.append(Line2D([], [], color=color, marker=marker, linestyle="", label=text))
@@ -180,7 +182,7 @@ def _notes(
 def _draw_legend(
     ax: Axes, handles: list[Artist], lettering: Lettering, margin: float, *, widen: bool
 ) -> None:
-    """`margin` points beside the plot, in as many columns as its height asks."""
+    """Put the legend `margin` points right of the plot, in enough columns to fit its height."""
     texts = [str(handle.get_label()) for handle in handles]
     tall = sum(height(text, _SMALL) + 0.5 * _SMALL for text in texts)
     columns = int(np.ceil(tall / room_in(ax)[1] / 1.1))

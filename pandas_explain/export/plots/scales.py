@@ -55,7 +55,7 @@ class Scale(ABC):
     positions: Floats
     #: Rows that are drawn at the median, as that is where the rules put them.
     filled: Mask
-    #: Where the missing values lie instead, if being missing is a trait of its own.
+    #: A strip beside the axis for the missing values instead, if being missing is itself a feature.
     lane: Span | None = None
     tick_labels: Sequence[str] = ()
 
@@ -67,16 +67,16 @@ class Scale(ABC):
         return self.column is not None and column.name == self.column.name
 
     def spans_under(self, path: Sequence[Condition]) -> list[Span]:
-        own = [held for held in path if self.shows(held.column)]
-        return self.spans(own) if own else [self.limits]
+        shown = [held for held in path if self.shows(held.column)]
+        return self.spans(shown) if shown else [self.limits]
 
     def mark(self, axis: Axis, style: dict[str, Any]) -> None:
         """Set the ticks."""
-        labels, level = self.tick_labels, axis is axis.axes.xaxis
-        each = 0.8 * room_in(axis.axes)[0 if level else 1] / max(1, len(labels))
+        labels, horizontal = self.tick_labels, axis is axis.axes.xaxis
+        each = 0.8 * room_in(axis.axes)[0 if horizontal else 1] / max(1, len(labels))
         size = float(np.clip(each / LINE, 6, 9))
         lines = [line for label in labels for line in label.split("\n")]
-        if level and 0.62 * size * max(map(display_width, lines), default=0) > each:
+        if horizontal and 0.62 * size * max(map(display_width, lines), default=0) > each:
             slant = 40 if each > 4 * size else 90
             style = style | {"rotation": slant, "rotation_mode": "anchor", "ha": "right"}
             style["va"] = "top" if slant < 90 else "center"
@@ -149,7 +149,7 @@ class OrderedScale(Scale):
         self._stepped = isinstance(column, RankColumn) or (
             isinstance(column, NumberColumn)
             and column.whole
-            # A log-like axis parts the small integers as widely.
+            # On a log-like axis the small integers lie far apart too, so they need jitter.
             and (few or (self._tail is not None and self._unit == 1))
             and bool((at == at.round())[~self.filled].all())
         )
@@ -225,7 +225,7 @@ class OrderedScale(Scale):
                 low = max(low, self._position(held.low) + self._stepped / 2)
             if held.high is not None:
                 high = min(high, self._position(held.high) + self._stepped / 2)
-        lanes = [self.lane] if self.lane and all(own.takes_missing for own in conditions) else []
+        lanes = [self.lane] if self.lane and all(held.takes_missing for held in conditions) else []
         return [*lanes, (low, high)] if low < high else lanes
 
     def mark(self, axis: Axis, style: dict[str, Any]) -> None:
@@ -247,17 +247,17 @@ class OrderedScale(Scale):
 
     def _mark_tail(self, axis: Axis, tail: TailAxis) -> None:
         """The data keep the user's units, and so does whatever the user adds to the plot."""
-        level = axis is axis.axes.xaxis
-        set_scale = axis.axes.set_xscale if level else axis.axes.set_yscale
+        horizontal = axis is axis.axes.xaxis
+        set_scale = axis.axes.set_xscale if horizontal else axis.axes.set_yscale
         set_scale("function", functions=(self._bent, self._unbent))
         size = float(axis.get_major_ticks(1)[0].label1.get_fontsize())
-        per_place = room_in(axis.axes)[0 if level else 1] / np.ptp(
+        per_place = room_in(axis.axes)[0 if horizontal else 1] / np.ptp(
             self._bent(np.array(self.limits))
         )
 
         def clash(*pair: Number) -> bool:
             letters = sum(map(len, tick_texts(self.column, list(pair)))) / 2
-            needed = size * (0.7 * letters + 2.5 if level else 3)
+            needed = size * (0.7 * letters + 2.5 if horizontal else 3)
             return bool(abs(tail.place(pair[0]) - tail.place(pair[1])) * per_place < needed)
 
         low, high = (end * self._unit + self._origin for end in self._values)

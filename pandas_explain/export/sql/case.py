@@ -68,21 +68,22 @@ def _expression(model: Model, naming: Names, names: bool) -> list[str]:
 
 
 def _case(model: Model, values: dict[Hashable, str], dialect: Dialect, names: bool) -> list[str]:
-    """The lines of the CASE. Every row meets a WHEN, so there is no ELSE to hide behind."""
+    """The lines of the CASE. Every row meets a WHEN, so it needs no ELSE."""
     terms = model.tree.terms
     results = outputs(
         [model.names[label] if names else as_level(label) for label in terms], dialect
     )
-    # NaN can pass `>`. That matters only if a later WHEN is waiting for the missing values.
-    awaited: set[Hashable] = set()
+    # Some engines rank NaN above every number, so it passes `>`. A WHEN must rule it out only if a
+    # later one takes that column's missing values. The WHENs are written last first, to know that.
+    missing_later: set[Hashable] = set()
     whens = []
     for alternatives, result in reversed(list(zip(terms.values(), results, strict=True))):
         written = [
-            shallow(clauses(term, values, dialect, awaited), "AND") or [ALWAYS]
+            shallow(clauses(term, values, dialect, missing_later), "AND") or [ALWAYS]
             for term in alternatives
         ]
         whens.append([line for part in batches(written) for line in _when(part, result)])
-        awaited.update(
+        missing_later.update(
             held.column.name for term in alternatives for held in term if held.takes_missing
         )
     return ["CASE", *(line for when in reversed(whens) for line in when), "END"]

@@ -27,30 +27,37 @@ NEVER = "1 = 0"
 
 
 def clauses(
-    term: Term, values: Mapping[Hashable, str], dialect: Dialect, awaited: Container[Hashable]
+    term: Term, values: Mapping[Hashable, str], dialect: Dialect, missing_later: Container[Hashable]
 ) -> list[str]:
     """Clauses that must all hold, given the SQL for each column by its name.
 
-    Rows where one of the `awaited` columns is NaN may belong to a later WHEN.
+    A later WHEN takes the missing values of the columns in `missing_later`, so NaN in those must
+    not pass these clauses.
     """
-    if any(held.takes_none for held in term):
+    if any(condition.takes_none for condition in term):
         return [NEVER]
-    term = tuple(held for held in term if not held.takes_all)
-    gaps = {held.column.name: held for held in term if isinstance(held.column, GapColumn)}
-    ranges = {held.column.name for held in term if isinstance(held, Range)}
+    term = tuple(condition for condition in term if not condition.takes_all)
+    gaps = {
+        condition.column.name: condition
+        for condition in term
+        if isinstance(condition.column, GapColumn)
+    }
+    ranges = {condition.column.name for condition in term if isinstance(condition, Range)}
     written = []
-    for held in term:
-        column, name = held.column, held.column.name
+    for condition in term:
+        column, name = condition.column, condition.column.name
         if isinstance(column, GapColumn):
             # A range beside it will rule out the missing values.
-            if held.takes_missing or name not in ranges:
-                written += _gap(column.of, values[name], dialect, held.takes_missing)
-        elif isinstance(held, Among):
-            written += _among(held, values[name], dialect)
+            if condition.takes_missing or name not in ranges:
+                written += _gap(column.of, values[name], dialect, condition.takes_missing)
+        elif isinstance(condition, Among):
+            written += _among(condition, values[name], dialect)
         elif name not in gaps:
-            written += _range(held, values[name], dialect, held.takes_missing, name in awaited)
-        elif not (held.takes_missing and gaps[name].takes_missing):
-            written += _range(held, values[name], dialect, missing=False, nan_ahead=True)
+            written += _range(
+                condition, values[name], dialect, condition.takes_missing, name in missing_later
+            )
+        elif not (condition.takes_missing and gaps[name].takes_missing):
+            written += _range(condition, values[name], dialect, missing=False, exclude_nan=True)
     return written
 
 
@@ -70,21 +77,23 @@ def _gap(column: OrderedColumn, sql: str, dialect: Dialect, missing: bool) -> li
     return [f"{value} IS NOT NULL", *([nan[1].format(sql)] if nan else [])]
 
 
-def _range(held: Range, sql: str, dialect: Dialect, missing: bool, nan_ahead: bool) -> list[str]:
-    column = held.column
+def _range(
+    condition: Range, sql: str, dialect: Dialect, missing: bool, exclude_nan: bool
+) -> list[str]:
+    column = condition.column
     if isinstance(column, RankColumn):
-        return _ranks(held, column.levels, sql, dialect)
+        return _ranks(condition, column.levels, sql, dialect)
     value, nan = _value(column, sql, dialect)
     tests = [
         _comparison(column, value, operator, bound, dialect)
-        for operator, bound in ((">", held.low), ("<=", held.high))
+        for operator, bound in ((">", condition.low), ("<=", condition.high))
         if bound is not None
     ]
-    nan_passes = dialect.nan_is_greatest and held.high is None
+    nan_passes = dialect.nan_is_greatest and condition.high is None
     if not missing:
-        return [*tests, nan[1].format(sql)] if nan and nan_passes and nan_ahead else tests
+        return [*tests, nan[1].format(sql)] if nan and nan_passes and exclude_nan else tests
     if getattr(column, "spelling", None) and not dialect.parsing.subquery:
-        # The reading is too long to repeat.
+        # The SQL that parses the text is too long to repeat in an IS NULL.
         return [f"COALESCE({test}, TRUE)" for test in tests]
     is_nan = [nan[0].format(sql)] if nan and not nan_passes else []
     return _any([_all(tests), f"{value} IS NULL", *is_nan])
@@ -105,22 +114,28 @@ def _comparison(
     return f"{value} {operator} {literal}"
 
 
-def _ranks(held: Range, levels: Sequence[Level], name: str, dialect: Dialect) -> list[str]:
-    """Unseen values go with the missing, so that side lists the levels that it does not take."""
+def _ranks(condition: Range, levels: Sequence[Level], name: str, dialect: Dialect) -> list[str]:
+    """A range of an ordered category, as a list of its levels.
+
+    Unseen values go with the missing ones, so that side is written as NOT IN the other levels.
+    """
     listed = [
         level
         for rank, level in enumerate(levels)
-        if held.takes_missing
-        != ((held.low is None or held.low < rank) and (held.high is None or rank <= held.high))
+        if condition.takes_missing
+        != (
+            (condition.low is None or condition.low < rank)
+            and (condition.high is None or rank <= condition.high)
+        )
     ]
     if not listed:
-        return [ALWAYS if held.takes_missing else NEVER]
-    test = _membership(name, listed, held.takes_missing, literals.are_text(levels), dialect)
-    return _any([test, f"{name} IS NULL"]) if held.takes_missing else [test]
+        return [ALWAYS if condition.takes_missing else NEVER]
+    test = _membership(name, listed, condition.takes_missing, literals.are_text(levels), dialect)
+    return _any([test, f"{name} IS NULL"]) if condition.takes_missing else [test]
 
 
-def _among(held: Among, name: str, dialect: Dialect) -> list[str]:
-    column, listed, negated = held.column, held.levels, held.negated
+def _among(condition: Among, name: str, dialect: Dialect) -> list[str]:
+    column, listed, negated = condition.column, condition.levels, condition.negated
     if column.boolean and negated and listed:
         listed, negated = [value for value in (False, True) if value not in listed], False
     listed = [spelling for level in listed for spelling in column.spellings_of(level)]
@@ -129,10 +144,10 @@ def _among(held: Among, name: str, dialect: Dialect) -> list[str]:
     tests = [_membership(name, listed, negated, as_text, dialect)] if listed else []
     # NaN is in no list, so it passes NOT IN and fails IN.
     if not negated:
-        if held.takes_missing:
+        if condition.takes_missing:
             tests += [f"{name} IS NULL", *([nan[0].format(name)] if nan else [])]
         return _any(tests)
-    if held.takes_missing:
+    if condition.takes_missing:
         return _any([_all(tests), f"{name} IS NULL"])
     return [*(tests or [f"{name} IS NOT NULL"]), *([nan[1].format(name)] if nan else [])]
 

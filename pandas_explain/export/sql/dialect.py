@@ -18,7 +18,7 @@ class Times:
     from_text: str
     #: Makes a stored value comparable.
     stored: str = "{0}"
-    #: Digits of a second that the engine keeps.
+    #: The decimal places of a second that the engine keeps.
     digits: int = 6
     #: For a threshold finer than microseconds, if that takes another type.
     fine_literal: str | None = None
@@ -37,7 +37,7 @@ class Parsing:
     #: The kind of subquery in which each column is read once. Without one, every comparison
     #: reads it again.
     subquery: Literal["from", "with"] | None = None
-    #: Ends each step, so that the planner does not copy it into every place that uses it.
+    #: Ends each subquery, so that the planner does not inline it at every place that uses it.
     fence: str | None = None
     #: Makes a column fit for REPLACE and patterns, whatever its character set or collation.
     text: str = "{0}"

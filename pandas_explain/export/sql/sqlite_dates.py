@@ -34,11 +34,11 @@ def steps(spelling: DateSpelling, name: str) -> list[list[str]]:
     shape: list[str] = []
     fields: dict[str, str] = {}
     for part in spelling.parts:
-        own = _SHAPES.get(part, list(part))
-        fields[part] = f"substr({name}, {len(shape) + 1}, {len(own)})"
+        globs = _SHAPES.get(part, list(part))
+        fields[part] = f"substr({name}, {len(shape) + 1}, {len(globs)})"
         if part in _MAY_BE_ONE_DIGIT:
             padding.append(_padded(name, len(shape)))
-        shape += own
+        shape += globs
     iso = [f"CASE WHEN {name} GLOB '{''.join(shape)}' THEN", *_iso(fields), "END"]
     # The modifier carries 30 February over into March, so that it differs.
     real = f"CASE WHEN datetime({name}, '+0 days') = {name} AND {name} >= '0001' THEN {name} END"
