@@ -195,5 +195,5 @@ def _centers(tree: ClusterTree, frame: pd.DataFrame) -> Array:
 def _cost(model: Model, block: Block) -> float:
     centers = np.array([model.figures.clusters[label].center for label in model.tree.clusters])
     places = model.tree.cluster_places(block)
-    losses = model.objective.own_losses(model.space.points(block), centers, places)
+    losses = model.objective.assigned_losses(model.space.points(block), centers, places)
     return float(block.weights @ losses)

@@ -56,7 +56,9 @@ def _nearest(model: Model, row: Block, column: Column, cell: pd.Series) -> Chang
         places = tree.cluster_places(changed)
         moved = np.flatnonzero(places != tree.cluster_places(row)[0])
         if len(moved):
-            losses = objective.own_losses(space.points(changed), space.points(row).dense(), None)
+            losses = objective.assigned_losses(
+                space.points(changed), space.points(row).dense(), None
+            )
             best = moved[losses[moved].argmin()]
             distance = float(losses[best] ** (1 / objective.degree))
             return Change(column.name, candidates[best], [*tree.clusters][places[best]], distance)

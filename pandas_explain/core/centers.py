@@ -48,8 +48,8 @@ def seed_centers(
         each = objective.losses(points, drawn)
         best = int((np.minimum(each, losses) @ weights).argmin()) if len(rows) > 1 else 0
         center, new = drawn[best : best + 1], each[best]
-        imprecise = points.blurred(new ** (2 // objective.degree))
-        new[imprecise] = objective.own_losses(points.take(imprecise), center, None)
+        imprecise = points.imprecise_rows(new ** (2 // objective.degree))
+        new[imprecise] = objective.assigned_losses(points.take(imprecise), center, None)
         losses = np.minimum(losses, new) if centers else new
         centers.append(center)
     return np.vstack(centers)

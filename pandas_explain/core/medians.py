@@ -49,7 +49,7 @@ def rows_by_label(labels: Ints, k: int) -> list[Ints]:
     return [order[start:end] for start, end in zip([0, *ends], ends, strict=False)]
 
 
-class Pull(NamedTuple):
+class WeiszfeldSums(NamedTuple):
     """Each group's sums for one step of Weiszfeld's algorithm. Those of two batches add up."""
 
     #: Σ weight × distance to the centre.
@@ -61,9 +61,9 @@ class Pull(NamedTuple):
     on_center: Floats
 
     @classmethod
-    def of(cls, points: Points, weights: Floats, labels: Ints, centers: Floats) -> Pull:
+    def of(cls, points: Points, weights: Floats, labels: Ints, centers: Floats) -> WeiszfeldSums:
         k = len(centers)
-        distances = np.sqrt(points.own_squares(centers, labels))
+        distances = np.sqrt(points.assigned_squares(centers, labels))
         strengths = ratio(weights, distances)
         costs, totals, on_center = (
             np.bincount(labels, values, k).astype(float) if k > 1 else values.sum(keepdims=True)
@@ -89,8 +89,8 @@ def geometric_medians(
 ) -> Floats:
     centers = start
     for _ in range(steps):
-        pull = Pull.of(points, weights, labels, centers)
-        centers, fall = pull.step(centers)
-        if (fall <= tolerance * pull.costs).all():
+        sums = WeiszfeldSums.of(points, weights, labels, centers)
+        centers, fall = sums.step(centers)
+        if (fall <= tolerance * sums.costs).all():
             break
     return centers

@@ -39,7 +39,7 @@ class Moments:
             means[:, :p] += ratio(offsets.sums(weights, labels, k), totals[:, None])
             shares = ratio(points.indicator_weights(weights, labels, k), totals[:, None])
             means[:, p:] = shares * points.heights
-            scatters = np.bincount(labels, weights * points.own_distances(means, labels, 2), k)
+            scatters = np.bincount(labels, weights * points.assigned_distances(means, labels, 2), k)
         return cls(totals, means, scatters)
 
     def __add__(self, other: Moments) -> Moments:

@@ -117,9 +117,9 @@ class Points:
     def nearest(self, centers: Floats) -> tuple[Ints, Floats]:
         """Each row's nearest centre, and its squared distance to it."""
         labels = np.empty(len(self), np.intp)
-        return labels, self.least_squares(centers, np.zeros(len(centers)), labels)
+        return labels, self.penalized_squares(centers, np.zeros(len(centers)), labels)
 
-    def least_squares(
+    def penalized_squares(
         self, centers: Floats, penalties: Floats, labels: Ints | None = None
     ) -> Floats:
         """Each row's least sum of a centre's penalty and squared distance. Fills in `labels`."""
@@ -140,23 +140,23 @@ class Points:
                 labels[rows] = first_match(table, squares[rows])
         if not exactly:
             squares += self.squared_norms
-            if len(imprecise := self.blurred(squares)):
+            if len(imprecise := self.imprecise_rows(squares)):
                 near = self.take(imprecise)
                 if labels is None:
                     best = (near.products(vectors) + terms).argmin(0)
                 else:
                     best = labels[imprecise]
-                squares[imprecise] = near.own_distances(centers, best, 2) + penalties[best]
+                squares[imprecise] = near.assigned_distances(centers, best, 2) + penalties[best]
         return squares
 
-    def blurred(self, squares: Floats) -> Ints:
+    def imprecise_rows(self, squares: Floats) -> Ints:
         """The rows whose squared distance is too small to have been found from inner products."""
         return np.flatnonzero(squares < _IMPRECISE_SHARE * self.squared_norms)
 
     def l1_distances(self, centers: Floats) -> Floats:
         return self._exact_distances(centers, 1)
 
-    def own_distances(self, centers: Floats, labels: Ints | None, power: int) -> Floats:
+    def assigned_distances(self, centers: Floats, labels: Ints | None, power: int) -> Floats:
         """Σ|x − c|^power of each row to its label's centre, or to the only centre."""
         p = self.n_numbers
         offsets = self.numbers - (centers[0, :p] if labels is None else centers[labels, :p])
@@ -171,15 +171,17 @@ class Points:
             distances += np.maximum(off[center] + sum(change[center, c] for c in self.codes.T), 0)
         return distances
 
-    def own_squares(self, centers: Floats, labels: Ints) -> Floats:
-        """`own_distances` at power 2, to ten digits or more, and faster for a few centres."""
+    def assigned_squares(self, centers: Floats, labels: Ints) -> Floats:
+        """`assigned_distances` at power 2, to ten digits or more, and faster for a few centres."""
         if len(centers) > _FEW_GROUPS // 2:
-            return self.own_distances(centers, labels, 2)
+            return self.assigned_distances(centers, labels, 2)
         products = self.products(-2 * centers) + np.einsum("ij,ij->i", centers, centers)[:, None]
         places = labels * len(self) + np.arange(len(self)) if len(centers) > 1 else slice(None)
         squares = products.ravel()[places] + self.squared_norms
         if len(imprecise := np.flatnonzero(squares <= 1e-5 * self.squared_norms)):
-            squares[imprecise] = self.take(imprecise).own_distances(centers, labels[imprecise], 2)
+            squares[imprecise] = self.take(imprecise).assigned_distances(
+                centers, labels[imprecise], 2
+            )
         return squares
 
     def _exact_distances(self, centers: Floats, power: int) -> Floats:

@@ -25,7 +25,7 @@ _WIDER = 1.25
 _AMPLE_GAP = 0.15
 
 
-def widened(tree: RuleTree, space: Space, block: Block, points: Points) -> RuleTree:
+def with_widest_gaps(tree: RuleTree, space: Space, block: Block, points: Points) -> RuleTree:
     """A tree with the same sampled rows in each leaf, and each cut through a gap in its middle.
 
     Where several columns divide a node's rows in the same way, the one with the widest gap is

@@ -13,7 +13,7 @@ from ..table.block import Block
 from .thresholds import RowLosses, leaf_outcomes
 
 
-def with_room(tree: RuleTree, block: Block, counts: Floats, least: float) -> RuleTree | None:
+def with_enough_rows(tree: RuleTree, block: Block, counts: Floats, least: float) -> RuleTree | None:
     """The tree with rows in every leaf and `least` of them in every cluster, or else None.
 
     A threshold that leaves one side too few rows is moved to the quantile that gives each side

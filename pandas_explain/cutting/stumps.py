@@ -16,7 +16,7 @@ from ..table.block import Block
 from ..table.columns import Column
 from ..table.space import Space
 from .binning import Binned
-from .thresholds import ROUNDING_SHARE, RowLosses, settled
+from .thresholds import ROUNDING_SHARE, RowLosses, with_tuned_thresholds
 
 # One node is scanned once, so it can afford finer bins than the search.
 _BINS = 256
@@ -47,7 +47,7 @@ def tightest_splits(
         for allowance in (None, ROUNDING_SHARE * whole / 4):
             centers = objective.centers(Batch(points, weights, tree.route(block)), 2, rough=True)
             losses = objective.losses(points, centers) * weights
-            tree = settled(tree, RowLosses(block, losses, weights), allowance)
+            tree = with_tuned_thresholds(tree, RowLosses(block, losses, weights), allowance)
         found.append((objective.cost(Batch(points, weights, tree.route(block)), 2), tree))
     return [tree.branches[ROOT].split for _, tree in sorted(found, key=lambda pair: pair[0])]
 
@@ -85,7 +85,7 @@ def agreeing_splits(
         # Where both sides take one label, only the purest cut is worth keeping.
         wrong = ~has_label.T[chosen] if chosen[0] != chosen[1] else tree.route(block) != [[0], [1]]
         for allowance in (None, 0):
-            tree = settled(tree, RowLosses(block, wrong * counts, counts), allowance)
+            tree = with_tuned_thresholds(tree, RowLosses(block, wrong * counts, counts), allowance)
         found.append(tree.branches[ROOT].split)
     return found
 

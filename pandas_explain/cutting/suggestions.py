@@ -170,4 +170,4 @@ def _score(
 def _far_from(
     space: Space, objective: Objective, center: Floats, mean_loss: float, block: Block
 ) -> Floats:
-    return 1 + objective.own_losses(space.points(block), center[None], None) / mean_loss
+    return 1 + objective.assigned_losses(space.points(block), center[None], None) / mean_loss

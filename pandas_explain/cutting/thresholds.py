@@ -68,7 +68,9 @@ class _SortedRows:
             yield [self.position(threshold) for threshold in pair]
 
 
-def settled(tree: RuleTree, row_losses: RowLosses, allowance: float | None) -> RuleTree:
+def with_tuned_thresholds(
+    tree: RuleTree, row_losses: RowLosses, allowance: float | None
+) -> RuleTree:
     """Move each threshold to its best value, or with an `allowance`, to a round one.
 
     The round thresholds together add at most `allowance` to the loss.

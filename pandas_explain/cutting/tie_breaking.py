@@ -15,7 +15,9 @@ from .binning import set_split
 from .extents import Extents
 
 
-def best_worded(tree: RuleTree, space: Space, block: Block, points: Points, gap: float) -> RuleTree:
+def with_simplest_splits(
+    tree: RuleTree, space: Space, block: Block, points: Points, gap: float
+) -> RuleTree:
     """A tree with the same rows in each leaf, whose rules name fewer columns, or else are shorter.
 
     A threshold moves to another column only if the two sides lie over `gap` of its range apart.

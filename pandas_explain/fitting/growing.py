@@ -136,7 +136,7 @@ class Grower:
         sample = self.sample
         batch = Batch(sample.points, sample.weights, tree.cluster_places(sample.block))
         centers = self.objective.centers(batch, len(tree.clusters))
-        return sample.weights * self.objective.own_losses(sample.points, centers, batch.parts)
+        return sample.weights * self.objective.assigned_losses(sample.points, centers, batch.parts)
 
     def _full_cost(self, tree: RuleTree) -> float:
         rows, space = self.prepared.rows, self.prepared.space

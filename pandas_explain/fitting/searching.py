@@ -18,13 +18,13 @@ from ..core.search.divide import divide
 from ..core.search.drafts import Draft, tidied
 from ..core.search.extend import extend, label_starts
 from ..core.search.lengths import comparison_penalty
-from ..core.search.problem import FREE_VALUES, Agreement, Goal, Limits, Problem, Tightness
+from ..core.search.problem import FREE_VALUES, Agreement, Compactness, Goal, Limits, Problem
 from ..core.search.search import search
 from ..cutting.binning import Binned
-from ..cutting.margins import CLEAR_GAP, along_clear_gaps, widened
-from ..cutting.retuning import with_best_sets, with_old_splits, with_room
-from ..cutting.thresholds import ROUNDING_SHARE, RowLosses, settled
-from ..cutting.tie_breaking import best_worded
+from ..cutting.margins import CLEAR_GAP, along_clear_gaps, with_widest_gaps
+from ..cutting.retuning import with_best_sets, with_enough_rows, with_old_splits
+from ..cutting.thresholds import ROUNDING_SHARE, RowLosses, with_tuned_thresholds
+from ..cutting.tie_breaking import with_simplest_splits
 from ..model.settings import Settings
 from ..model.tree import RuleTree
 from ..table.space import Space
@@ -77,12 +77,12 @@ def retuned(
     places = {label: place for place, label in enumerate(settings.given_labels)}
     given_places = [places.get(label, -1) for label in tree.clusters]
     search = Search(space, settings, sample, least_rows, lambda share: None, given_places)
-    found = with_room(tree, sample.block, search.counts, least_rows)
+    found = with_enough_rows(tree, sample.block, search.counts, least_rows)
     if found is None:
         return None
     for _ in range(_MOST_RETUNING_ROUNDS):
         row_losses, cost = search.row_losses(found)
-        before, found = found, settled(found, row_losses, None)
+        before, found = found, with_tuned_thresholds(found, row_losses, None)
         found = with_best_sets(found, row_losses, ROUNDING_SHARE * cost / len(tree.leaves))
         if found == before:
             break
@@ -152,7 +152,7 @@ class Search:
         margin = _ROUNDING_MARGIN if self.sample.complete else _ROUNDING_MARGIN_IF_SAMPLED
         # Moving a threshold changes an unsquared cost half as much, so it gets half the allowance.
         allowance = ROUNDING_SHARE * margin * cost * self._objective.degree / 2
-        return settled(tree, row_losses, max(0, min(allowance, ceiling - cost)))
+        return with_tuned_thresholds(tree, row_losses, max(0, min(allowance, ceiling - cost)))
 
     @property
     def _objective(self) -> Objective:
@@ -166,7 +166,7 @@ class Search:
     def _problem(self, binned: Binned, centers: Floats, rng: np.random.Generator) -> Problem:
         sample, settings = self.sample, self.settings
         objective, given = self._objective, sample.block.given
-        goal: Goal = Tightness(sample.points, objective) if given is None else Agreement(given)
+        goal: Goal = Compactness(sample.points, objective) if given is None else Agreement(given)
         work = EFFORTS[settings.effort].budget(
             settings.k, len(sample), objective.search_work, self._sampled_share
         )
@@ -221,7 +221,7 @@ class Search:
         sample = self.sample
         # On a sample, a second pass would only follow its noise.
         for _ in range(2 if sample.complete else 1):
-            tree = settled(tree, self.row_losses(tree)[0], None)
+            tree = with_tuned_thresholds(tree, self.row_losses(tree)[0], None)
         ceiling = math.inf
         if (greedy := self._regression_tree(problem)) is not None:
             ceiling = self.row_losses(greedy)[1]
@@ -229,10 +229,10 @@ class Search:
         tree = self.rounded(tree, ceiling)
         rows = self.space, sample.block, sample.points
         if sample.complete:
-            return best_worded(tree, *rows, gap=0)
+            return with_simplest_splits(tree, *rows, gap=0)
         if self.settings.max_depth is None:
             tree = along_clear_gaps(tree, *rows)
-        return widened(best_worded(tree, *rows, gap=CLEAR_GAP), *rows)
+        return with_widest_gaps(with_simplest_splits(tree, *rows, gap=CLEAR_GAP), *rows)
 
     def _regression_tree(self, problem: Problem) -> RuleTree | None:
         """The greedy (CART) tree for one column, with a bin for each value where memory allows.

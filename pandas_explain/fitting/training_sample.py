@@ -15,7 +15,7 @@ from ..core.objectives import OBJECTIVES, Objective
 from ..core.objectives.base import Batch
 from ..core.points import Points
 from ..core.sampling import sensitivity
-from ..cutting.margins import widened
+from ..cutting.margins import with_widest_gaps
 from ..messages import counted, listed
 from ..model.tree import RuleTree
 from ..table.block import Block
@@ -69,7 +69,7 @@ class TrainingSample:
         return bool((self.counts == self.drawn).all())
 
     def safe_for_unseen_rows(self, tree: RuleTree, space: Space) -> RuleTree:
-        return tree if self.complete else widened(tree, space, self.block, self.points)
+        return tree if self.complete else with_widest_gaps(tree, space, self.block, self.points)
 
     def scores(self, objective: Objective, centers: Floats) -> Floats:
         """How much each row matters to a clustering like this one."""
@@ -187,7 +187,7 @@ def _score_by_loss(
     space: Space, degree: int, centers: Floats, penalties: Floats, mean_loss: float, block: Block
 ) -> Floats:
     """A small group's centre has a penalty, so the score does not jump where two centres tie."""
-    squares = space.points(block).least_squares(centers, penalties)
+    squares = space.points(block).penalized_squares(centers, penalties)
     return block.weights * (1 + squares ** (degree / 2) / mean_loss)
 
 

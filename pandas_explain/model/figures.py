@@ -166,7 +166,7 @@ def _placed(
     placed, losses = objective.place(points, reference)
     if block.given is not None:
         own = np.where((block.given >= 0) & (block.given < k), block.given, placed)
-        placed, losses = block.given % width, objective.own_losses(points, reference, own)
+        placed, losses = block.given % width, objective.assigned_losses(points, reference, own)
     return placed.astype(np.int16), float(block.weights @ losses)
 
 

@@ -100,7 +100,7 @@ class Model:
         """The loss of each row at the centre of its cluster; NaN if that has no centre."""
         figures = [self.figures.clusters[label] for label in self.tree.clusters]
         centers, places = np.array([own.center for own in figures]), self.tree.cluster_places(block)
-        losses = self.objective.own_losses(self.space.points(block), centers, places)
+        losses = self.objective.assigned_losses(self.space.points(block), centers, places)
         return np.where(np.array([own.weight > 0 for own in figures])[places], losses, np.nan)
 
     def remeasured(self, rows: Rows, tree: RuleTree) -> Model:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints
 from ..core.moments import Moments, ratio
-from ..core.objectives.base import Batch, Resident
+from ..core.objectives.base import Batch, InMemory
 from ..table.block import Block
 from ..table.parallel import map_in_order, serial_blas
 from ..table.rows import Rows
@@ -51,7 +51,7 @@ class PartStream:
         drawn = draw_distinct(self.rows, wanted, 0, partial(_score, self.parts_of, rates))
         return Batch(self.space.points(drawn.block), drawn.weights, self.parts_of(drawn.block))
 
-    def resident(self) -> Resident | None:
+    def resident(self) -> InMemory | None:
         block = self.rows.resident
         if block is None:
             return None
@@ -66,7 +66,7 @@ class PartStream:
                 return list(results)
 
         parts = np.concatenate(list(block.map_chunks(self.parts_of)))
-        return Resident(parts, block.sample_weights, map_numbers)
+        return InMemory(parts, block.sample_weights, map_numbers)
 
 
 def _visit(

@@ -35,7 +35,7 @@ def test_nearest_centres_with_categories_some_of_height_zero(offset):
     np.testing.assert_array_equal(labels, squares.argmin(axis=1))
     np.testing.assert_allclose(least, squares.min(axis=1))
     np.testing.assert_allclose(
-        points.least_squares(centers, penalties), (squares + penalties).min(1)
+        points.penalized_squares(centers, penalties), (squares + penalties).min(1)
     )
 
 

@@ -13,7 +13,7 @@ from pandas_explain.core.search.bins import BinCut, Bins, binned_column
 from pandas_explain.core.search.budget import Budget
 from pandas_explain.core.search.divide import Scan, divide
 from pandas_explain.core.search.joint_sweep import JointSweep
-from pandas_explain.core.search.problem import Limits, Problem, Tightness
+from pandas_explain.core.search.problem import Compactness, Limits, Problem
 from pandas_explain.core.search.refine import refine, sweep
 from pandas_explain.core.search.separate import separate
 
@@ -38,7 +38,7 @@ def problem_of(table, points, seed=0, **limits):
     bins = Bins.of(
         list(table.T[:ORDERED]), list(table.T[ORDERED:]), [SIZE] * len(table.T[ORDERED:])
     )
-    goal = Tightness(Points.of(points.astype(float)), OBJECTIVES["kmeans"])
+    goal = Compactness(Points.of(points.astype(float)), OBJECTIVES["kmeans"])
     ones = np.ones(len(table))
     return Problem(bins, goal, weights, ones, weights, Budget(1e9), rng, Limits(**limits))
 
@@ -108,7 +108,7 @@ def test_histograms_sum_each_bin_of_each_column():
 
 def test_a_scan_gives_the_fall_in_scatter_of_every_cut():
     table, problem = random_problem(1)
-    points, weights = problem.tightness.points.numbers, problem.weights
+    points, weights = problem.compactness.points.numbers, problem.weights
     offsets = points - np.average(points, axis=0, weights=weights)
     scan = Scan.of(problem.bins, np.arange(len(table)), weights, weights, offsets)
     falls = scan.scatter_falls()

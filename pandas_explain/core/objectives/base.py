@@ -29,7 +29,7 @@ class Measure(NamedTuple):
     cost: float
 
 
-class Resident(NamedTuple):
+class InMemory(NamedTuple):
     """All rows of a table that is in memory, one scaled number column at a time."""
 
     parts: Ints
@@ -51,7 +51,7 @@ class Stream(Protocol):
     def sample(self) -> Batch:
         """Weighted rows that stand for each part."""
 
-    def resident(self) -> Resident | None: ...
+    def resident(self) -> InMemory | None: ...
 
 
 class Objective(ABC):
@@ -70,7 +70,7 @@ class Objective(ABC):
         """The loss of each row (axis 1) at each centre (axis 0)."""
 
     @abstractmethod
-    def own_losses(self, points: Points, centers: Floats, labels: Ints | None) -> Floats:
+    def assigned_losses(self, points: Points, centers: Floats, labels: Ints | None) -> Floats:
         """The loss of each row at its label's centre, or at the only centre."""
 
     @abstractmethod
@@ -106,9 +106,11 @@ class Objective(ABC):
     def rough_cost(self, batch: Batch, k: int) -> float:
         """`cost`, about the centres that `rough` gives."""
         points, weights, parts = batch
-        return float(weights @ self.own_losses(points, self.centers(batch, k, rough=True), parts))
+        return float(
+            weights @ self.assigned_losses(points, self.centers(batch, k, rough=True), parts)
+        )
 
     def cost(self, batch: Batch, k: int) -> float:
         """The cost of the parts, each about its own best centre."""
         centers = self.centers(batch, k)
-        return float(batch.weights @ self.own_losses(batch.points, centers, batch.parts))
+        return float(batch.weights @ self.assigned_losses(batch.points, centers, batch.parts))

@@ -30,8 +30,8 @@ class KMeans(Objective):
     def losses(self, points: Points, centers: Floats) -> Floats:
         return points.squared_distances(centers)
 
-    def own_losses(self, points: Points, centers: Floats, labels: Ints | None) -> Floats:
-        return points.own_distances(centers, labels, 2)
+    def assigned_losses(self, points: Points, centers: Floats, labels: Ints | None) -> Floats:
+        return points.assigned_distances(centers, labels, 2)
 
     def place(self, points: Points, centers: Floats) -> tuple[Ints, Floats]:
         return points.nearest(centers)

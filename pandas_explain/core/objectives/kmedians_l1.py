@@ -14,7 +14,7 @@ from ..paper.algorithm1_fast import fast_l1_tree
 from ..points import Points
 from ..quantiles import quantile
 from ..tree import ThresholdTree
-from .base import Batch, Measure, Objective, Resident, Stream
+from .base import Batch, InMemory, Measure, Objective, Stream
 from .groups import each_group, sampled_centers, spans
 
 
@@ -28,8 +28,8 @@ class KMediansL1(Objective):
     def losses(self, points: Points, centers: Floats) -> Floats:
         return points.l1_distances(centers)
 
-    def own_losses(self, points: Points, centers: Floats, labels: Ints | None) -> Floats:
-        return points.own_distances(centers, labels, 1)
+    def assigned_losses(self, points: Points, centers: Floats, labels: Ints | None) -> Floats:
+        return points.assigned_distances(centers, labels, 1)
 
     def centers(self, batch: Batch, k: int, *, rough: bool = False) -> Floats:
         return coordinate_medians(*batch, k)
@@ -49,11 +49,11 @@ class KMediansL1(Objective):
 def _costs(groups: Sequence[Ints], centers: Floats, batch: Batch) -> Floats:
     pairs = zip(each_group(batch, groups), centers, strict=True)
     return np.array(
-        [group.weights @ group.points.own_distances(c[None], None, 1) for group, c in pairs]
+        [group.weights @ group.points.assigned_distances(c[None], None, 1) for group, c in pairs]
     )
 
 
-def _measure_exactly(stream: Stream, resident: Resident, groups: Sequence[Ints]) -> list[Measure]:
+def _measure_exactly(stream: Stream, resident: InMemory, groups: Sequence[Ints]) -> list[Measure]:
     by_part = rows_by_label(resident.parts, len(stream.moments.weights))
     order = np.concatenate(by_part)
     where = list(spans([len(rows) for rows in by_part], groups))

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..medians import Pull, coordinate_medians, geometric_medians
+from ..medians import WeiszfeldSums, coordinate_medians, geometric_medians
 from ..paper.algorithm2 import l2_tree
 from ..points import Points
 from ..tree import ThresholdTree
@@ -30,8 +30,8 @@ class KMediansL2(Objective):
         squares = points.squared_distances(centers)
         return np.sqrt(squares, out=squares)
 
-    def own_losses(self, points: Points, centers: Floats, labels: Ints | None) -> Floats:
-        return np.sqrt(points.own_distances(centers, labels, 2))
+    def assigned_losses(self, points: Points, centers: Floats, labels: Ints | None) -> Floats:
+        return np.sqrt(points.assigned_distances(centers, labels, 2))
 
     def place(self, points: Points, centers: Floats) -> tuple[Ints, Floats]:
         labels, squares = points.nearest(centers)
@@ -47,18 +47,19 @@ class KMediansL2(Objective):
         return geometric_medians(*batch, start, min(500, 30 + 10**6 // rows), tolerance=1e-11)
 
     def rough_cost(self, batch: Batch, k: int) -> float:
-        squares = batch.points.own_squares(self.centers(batch, k, rough=True), batch.parts)
+        squares = batch.points.assigned_squares(self.centers(batch, k, rough=True), batch.parts)
         return float(batch.weights @ np.sqrt(squares))
 
     def measure(self, stream: Stream, groups: Sequence[Ints]) -> list[Measure]:
         centers = sampled_centers(self, stream, groups)
         costs, moving = np.zeros(len(groups)), np.arange(len(groups))
         for remaining in reversed(range(_MOST_PASSES)):
-            pull = stream.reduce(
-                partial(_pull, [groups[g] for g in moving.tolist()], centers[moving]), _add
+            sums = stream.reduce(
+                partial(_weiszfeld_sums, [groups[g] for g in moving.tolist()], centers[moving]),
+                _add,
             )
-            moved, fall = pull.step(centers[moving])
-            costs[moving], unsettled = pull.costs, fall > 2e-6 * pull.costs
+            moved, fall = sums.step(centers[moving])
+            costs[moving], unsettled = sums.costs, fall > 2e-6 * sums.costs
             if not remaining or not unsettled.any():
                 break
             moving = moving[unsettled]
@@ -71,11 +72,11 @@ class KMediansL2(Objective):
         return l2_tree(centers, rng)
 
 
-def _pull(groups: Sequence[Ints], centers: Floats, batch: Batch) -> Pull:
+def _weiszfeld_sums(groups: Sequence[Ints], centers: Floats, batch: Batch) -> WeiszfeldSums:
     pairs = zip(each_group(batch, groups), centers, strict=True)
-    pulls = [Pull.of(*group, center[None]) for group, center in pairs]
-    return Pull(*map(np.concatenate, zip(*pulls, strict=True)))
+    each = [WeiszfeldSums.of(*group, center[None]) for group, center in pairs]
+    return WeiszfeldSums(*map(np.concatenate, zip(*each, strict=True)))
 
 
-def _add(first: Pull, second: Pull) -> Pull:
-    return Pull(*map(np.add, first, second))
+def _add(first: WeiszfeldSums, second: WeiszfeldSums) -> WeiszfeldSums:
+    return WeiszfeldSums(*map(np.add, first, second))

@@ -109,7 +109,7 @@ def best_division(
     """None if no cut of these rows leaves room for enough leaves."""
     if len(rows) < 2 or depth >= problem.limits.depth:
         return None
-    bins, weights, points = problem.bins, problem.weights[rows], problem.tightness.points
+    bins, weights, points = problem.bins, problem.weights[rows], problem.compactness.points
     offsets = principal_offsets(points.take(rows), weights, problem.rng)
     scan = Scan.of(bins, rows, problem.counts[rows], weights, offsets)
     per_row = 12 * points.width + bins.width * (6 + offsets.shape[1] * 0.7)

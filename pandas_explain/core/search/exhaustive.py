@@ -87,10 +87,10 @@ def _reachable(everyone: int, lefts: list[int], depth: int) -> list[int] | None:
 
 def _costs(problem: Problem, sets: list[int]) -> list[float]:
     """Each set's cost as one cluster; infinite if it is too small."""
-    goal = problem.tightness
+    goal = problem.compactness
     owners, rows = np.nonzero(np.array(sets)[:, None] >> np.arange(len(problem)) & 1)
     batch = Batch(goal.points.take(rows), problem.weights[rows], owners)
-    losses = goal.objective.own_losses(
+    losses = goal.objective.assigned_losses(
         batch.points, goal.objective.centers(batch, len(sets)), owners
     )
     large_enough = np.bincount(owners, problem.counts[rows]) >= problem.limits.size

@@ -19,7 +19,7 @@ _LEAST_SHARE, _MOST_SHARE = 0.0005, 0.009
 
 def comparison_penalty(problem: Problem, centers: Floats, tree_cost: float) -> float:
     """The cost of one more comparison, for a row of unit weight."""
-    goal, weights = problem.tightness, problem.weights
+    goal, weights = problem.compactness, problem.weights
     penalty = _SHARES[goal.objective.degree] * (tree_cost - problem.cost_at(centers))
     scale = tree_cost
     if problem.indirect:

@@ -42,7 +42,7 @@ def from_centers(
     problem: Problem, centers: Floats, k: int, balance: float, noise: float
 ) -> Draft | None:
     """A tree that separates the centres, grown on to k leaves if they are fewer."""
-    goal = problem.tightness
+    goal = problem.compactness
     losses = goal.objective.losses(goal.points, centers)
     goal.charge(k, problem.budget)
     tree = separate(problem, losses, balance, noise)
@@ -50,7 +50,7 @@ def from_centers(
 
 
 def _regrow(problem: Problem, centers: Floats, k: int, steps: int) -> Draft | None:
-    goal, rng = problem.tightness, problem.rng
+    goal, rng = problem.compactness, problem.rng
     if steps:
         centers = lloyd(
             goal.objective, goal.points, problem.weights, centers, steps, _LLOYD_TOLERANCE
@@ -60,7 +60,7 @@ def _regrow(problem: Problem, centers: Floats, k: int, steps: int) -> Draft | No
 
 
 def regrow_from_present_centers(problem: Problem, tree: Draft, k: int) -> Draft | None:
-    goal = problem.tightness
+    goal = problem.compactness
     batch = Batch(goal.points, problem.weights, problem.route(tree))
     centers = goal.objective.centers(batch, k, rough=True)
     return _regrow(problem, centers, k, _any(problem.rng, _LLOYD_STEPS_FROM_PRESENT))
@@ -68,10 +68,10 @@ def regrow_from_present_centers(problem: Problem, tree: Draft, k: int) -> Draft 
 
 def regrow_with_a_center_moved(problem: Problem, tree: Draft, k: int) -> Draft | None:
     """Move a random centre to a badly fitted row, a jump that Lloyd's steps would never make."""
-    goal, rng, labels = problem.tightness, problem.rng, problem.route(tree)
+    goal, rng, labels = problem.compactness, problem.rng, problem.route(tree)
     centers = goal.objective.centers(Batch(goal.points, problem.weights, labels), k, rough=True)
     cumulative = (
-        problem.weights * goal.objective.own_losses(goal.points, centers, labels)
+        problem.weights * goal.objective.assigned_losses(goal.points, centers, labels)
     ).cumsum()
     goal.charge(k, problem.budget)
     row = cumulative.searchsorted(rng.random(1) * cumulative[-1])
@@ -80,7 +80,7 @@ def regrow_with_a_center_moved(problem: Problem, tree: Draft, k: int) -> Draft |
 
 
 def regrow_from_new_centers(problem: Problem, tree: Draft, k: int) -> Draft | None:
-    goal = problem.tightness
+    goal = problem.compactness
     centers = seed_centers(
         goal.objective, goal.points, problem.weights, k, problem.rng, _SEED_TRIALS
     )

@@ -44,14 +44,14 @@ class Goal(Protocol):
 
 
 @dataclass(frozen=True)
-class Tightness:
+class Compactness:
     """Rows should lie near their cluster's centre."""
 
     points: Points
     objective: Objective
 
-    def take(self, rows: Ints) -> Tightness:
-        return Tightness(self.points.take(rows), self.objective)
+    def take(self, rows: Ints) -> Compactness:
+        return Compactness(self.points.take(rows), self.objective)
 
     def losses(self, weights: Floats, labels: Ints, k: int, budget: Budget) -> Floats:
         self.charge(k, budget)
@@ -120,8 +120,8 @@ class Problem:
         return len(self.weights)
 
     @property
-    def tightness(self) -> Tightness:
-        assert isinstance(self.goal, Tightness)
+    def compactness(self) -> Compactness:
+        assert isinstance(self.goal, Compactness)
         return self.goal
 
     def take(self, rows: Ints, stands_for: Floats | float = 1) -> Problem:
@@ -164,7 +164,7 @@ class Problem:
 
     def cost_at(self, centers: Floats) -> float:
         """The cost with every row at its nearest centre."""
-        goal = self.tightness
+        goal = self.compactness
         return float(self.weights @ goal.objective.place(goal.points, centers)[1])
 
     def allows(self, labels: Ints, k: int) -> bool:
