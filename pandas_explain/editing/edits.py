@@ -177,4 +177,6 @@ def rename(model: Model, mapping: object) -> Model:
                 f"Clusters {seen[name]!r} and {label!r} would both be named {name!r}, so names "
                 "could not tell them apart. Give each its own."
             )
-    return replace(model, names=names, named=frozenset(named))
+    renamed = {label for label, name in names.items() if name != model.names[label]}
+    notes = tuple(note for note in model.notes if renamed.isdisjoint(note.clusters))
+    return replace(model, names=names, named=frozenset(named), notes=notes)
