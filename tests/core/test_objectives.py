@@ -33,8 +33,8 @@ def test_losses_of_coded_categories_match_the_dense_matrix(name):
     expected = cdist(centers, points.dense(), METRICS[name])
     objective = OBJECTIVES[name]
     np.testing.assert_allclose(objective.losses(points, centers), expected)
-    own = objective.assigned_losses(points, centers, labels)
-    np.testing.assert_allclose(own, expected[labels, np.arange(60)])
+    assigned = objective.assigned_losses(points, centers, labels)
+    np.testing.assert_allclose(assigned, expected[labels, np.arange(60)])
     nearest, least = objective.place(points, centers)
     np.testing.assert_array_equal(nearest, expected.argmin(axis=0))
     np.testing.assert_allclose(least, expected.min(axis=0))

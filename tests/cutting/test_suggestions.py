@@ -23,9 +23,9 @@ def test_the_fall_in_cost_counts_the_other_leaves_of_the_cluster(objective):
     leaf = max(tree._model.tree.clusters.values(), key=len)[0]
     assert len(tree._model.tree.leaves) > 3
     found = suggestions(tree, leaf)
-    edits = [tree.split(leaf, own.split.column.name, own.split.threshold) for own in found]
+    edits = [tree.split(leaf, option.split.column.name, option.split.threshold) for option in found]
     falls = [tree.cost - edited.cost for edited in edits]
-    assert [own.fall for own in found] == pytest.approx(falls, abs=1e-5 * tree.cost)
+    assert [option.fall for option in found] == pytest.approx(falls, abs=1e-5 * tree.cost)
     assert len(found) == 3 and falls == sorted(falls, reverse=True)
 
 
@@ -36,17 +36,17 @@ def test_on_an_explained_tree_the_best_gain_in_agreement_comes_first(seed):
     given = pd.Series(np.array(["a", "b", "c"])[mixed.to_numpy().argmax(axis=1)])
     tree = df.explain_cluster.explain(given, effort="fast")
     for leaf, held in tree._model.tree.leaves.items():
-        inside, own = tree.labels == held.cluster, held.cluster
+        inside, cluster = tree.labels == held.cluster, held.cluster
         rows, labels = df[inside], given[inside].to_numpy()
         hits = max(
             np.count_nonzero(np.where(rows[name] <= value, *pair) == labels)
             for name in df
             for value in np.unique(rows[name])[:-1]
             for other in "abc"
-            for pair in ((own, other), (other, own))
+            for pair in ((cluster, other), (other, cluster))
         )
         best = suggestions(tree, leaf)[0]
-        assert best.agreement_gain == pytest.approx((hits - (labels == own).sum()) / len(df))
+        assert best.agreement_gain == pytest.approx((hits - (labels == cluster).sum()) / len(df))
         taken = np.where(rows[best.split.column.name] <= best.split.threshold, *best.labels)
-        assert (taken == labels).sum() == hits and own in best.labels
+        assert (taken == labels).sum() == hits and cluster in best.labels
         assert side_labels(tree._model, tree._data("split"), leaf, best.split) == best.labels

@@ -80,11 +80,11 @@ class _Reader:
 def assert_same_fit(tree, expected) -> None:
     """The same columns and groups of rows. Rounding may choose among rules that tie."""
     assert tree.skipped == expected.skipped
-    for own, other in zip(tree._model.space.columns, expected._model.space.columns, strict=True):
-        assert type(own) is type(other)
+    for column, other in zip(tree._model.space.columns, expected._model.space.columns, strict=True):
+        assert type(column) is type(other)
         for name, value in vars(other).items():
             close = pytest.approx(value) if isinstance(value, float) else value
-            assert getattr(own, name) == close, name
+            assert getattr(column, name) == close, name
     assert set(tree.rules) == set(expected.rules)
     labels = (
         tree.labels.compute().sort_index(kind="stable"),

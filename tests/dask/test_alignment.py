@@ -121,7 +121,7 @@ def test_labels_made_from_a_column_keep_that_column():
 
 
 def test_labels_with_noise_whose_dtype_differs_between_partitions():
-    frame = FRAME.sort_values("age").assign(label=lambda own: (own["age"] > 40) * 5)
+    frame = FRAME.sort_values("age").assign(label=lambda rows: (rows["age"] > 40) * 5)
     first, second, third = cut(frame, 200, 580)
     second = second.assign(label=second["label"].where(second["active"]))
     parts = [first, second, third.iloc[:0], third.assign(label=-1)]

@@ -62,10 +62,13 @@ CASES = {
     ),
     "booleans then missing": ([[True, False], as_dtype([True, None], object)], object),
     "one value each": ([["a"], ["b"], ["c"]], object),
-    "unknown categories": ([as_dtype(list(own), "category") for own in ("ab", "cb", "d")], object),
+    "unknown categories": (
+        [as_dtype(list(values), "category") for values in ("ab", "cb", "d")],
+        object,
+    ),
     "categories then text": ([as_dtype(["a", "b"], "category"), ["c", "a"]], object),
     "known order": (
-        [ordered(own, ["low", "mid", "high"]) for own in (["high"], ["low", None], ["mid"])],
+        [ordered(values, ["low", "mid", "high"]) for values in (["high"], ["low", None], ["mid"])],
         pd.CategoricalDtype(["low", "mid", "high"], ordered=True),
     ),
     "order in part": (

@@ -10,7 +10,7 @@ from dask.dataframe.utils import assert_eq
 import pandas_explain
 from tests.dask.frames import OBJECTIVES, Store, assert_same_fit, customers, cut, from_parts
 
-FRAME = customers(900).assign(churn=lambda own: own["age"] % 3 == 0)
+FRAME = customers(900).assign(churn=lambda df: df["age"] % 3 == 0)
 COLUMNS = ["income", "age", "joined", "plan", "active"]
 
 
@@ -85,10 +85,11 @@ def test_rules_on_every_column_of_a_parquet_table_combine_with_one_of_them(tmp_p
     tree = ddf.explain_cluster.fit(4, effort="fast")
     labels = tree.predict(frame)
     means = frame.groupby(labels)["age"].mean()
-    for own in (tree.labels, tree.predict(ddf)):
-        found = ddf.groupby(own)["age"].mean().compute().sort_index()
+    for lazy_labels in (tree.labels, tree.predict(ddf)):
+        found = ddf.groupby(lazy_labels)["age"].mean().compute().sort_index()
         pd.testing.assert_series_equal(found, means)
-        assert ddf.assign(own=own)[["own", "age"]].compute()["own"].tolist() == labels.tolist()
+        labelled = ddf.assign(label=lazy_labels)[["label", "age"]].compute()
+        assert labelled["label"].tolist() == labels.tolist()
     assert ddf[tree.rules[0].mask(ddf)]["age"].mean().compute() == pytest.approx(means[0])
 
 
@@ -115,13 +116,13 @@ def test_predict_checks_names_at_once_and_values_when_computed(twin):
 def test_edits(objective):
     tree = fit(from_parts(cut(FRAME, 0, 10, 400, 400)), objective=objective)
 
-    def edited(own):
-        yield own.prune_to(2)
-        yield own.split(own.nodes.query("is_leaf").index[0])
-        own = own.prune(0).split(0, "age", 40)
-        yield own
-        yield own.set_threshold(0, 27).rename({0: "first"})
-        yield own.prune(0).split(0, "plan", "Basic")
+    def edited(start):
+        yield start.prune_to(2)
+        yield start.split(start.nodes.query("is_leaf").index[0])
+        start = start.prune(0).split(0, "age", 40)
+        yield start
+        yield start.set_threshold(0, 27).rename({0: "first"})
+        yield start.prune(0).split(0, "plan", "Basic")
 
     for lazy, expected in zip(edited(tree), edited(tree.with_data(FRAME)), strict=True):
         assert_same_fit(lazy, expected)
@@ -154,7 +155,7 @@ def test_stability(tree, twin):
 
 def test_sweep():
     ddf, options = dd.from_pandas(FRAME, npartitions=3), {"columns": COLUMNS, "effort": "fast"}
-    sweep, expected = (own.explain_cluster.sweep([2, 3, 4], **options) for own in (ddf, FRAME))
+    sweep, expected = (table.explain_cluster.sweep([2, 3, 4], **options) for table in (ddf, FRAME))
     assert sweep.best_k == expected.best_k
     assert_same_fit(sweep[3], expected[3])
 
@@ -163,8 +164,8 @@ def test_sweep():
 def test_plots(tree, twin, kind):
     from matplotlib.figure import Figure
 
-    def drawn(own):
-        ax = own.plot(kind, ax=Figure().subplots())
+    def drawn(fitted):
+        ax = fitted.plot(kind, ax=Figure().subplots())
         return [text.get_text() for text in ax.texts], len(ax.get_children())
 
     assert drawn(tree) == drawn(twin)

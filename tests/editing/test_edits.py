@@ -24,9 +24,11 @@ def assert_figures(tree, df, objective="kmeans"):
     matrix = scaled(df, training=DF)
     assert tree.cost == pytest.approx(cost_of(matrix, tree.labels.to_numpy(), objective), rel=1e-5)
     for node in tree.nodes.itertuples():
-        own = matrix[rows_meeting(node.rule, df)]
-        assert node.rows == len(own)
-        assert node.cost == pytest.approx(cost_of(own, np.zeros(len(own)), objective), rel=1e-5)
+        points = matrix[rows_meeting(node.rule, df)]
+        assert node.rows == len(points)
+        assert node.cost == pytest.approx(
+            cost_of(points, np.zeros(len(points)), objective), rel=1e-5
+        )
     assert_agrees(tree, df)
 
 

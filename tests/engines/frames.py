@@ -174,9 +174,9 @@ def splitting_each(frame, names, seed=0):
 def assert_labels_alike(frame, table, seed=0):
     """Trees from pandas and from the engine each label the other's rows as their own."""
     df, names = in_pandas(table), table.column_names[:-1]
-    theirs, own = splitting_each(df, names, seed), splitting_each(frame, names, seed)
+    theirs, from_engine = splitting_each(df, names, seed), splitting_each(frame, names, seed)
     assert assigned(theirs, frame) == theirs.labels.tolist(), theirs
-    labels = own.predict(df)
-    assert assigned(own, frame) == labels.tolist(), own
-    assert own.summary()["rows"].tolist() == labels.value_counts().sort_index().tolist()
-    return theirs, own
+    labels = from_engine.predict(df)
+    assert assigned(from_engine, frame) == labels.tolist(), from_engine
+    assert from_engine.summary()["rows"].tolist() == labels.value_counts().sort_index().tolist()
+    return theirs, from_engine

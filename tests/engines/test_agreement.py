@@ -29,9 +29,9 @@ pytestmark = NO_WARNINGS
 def test_every_type_is_labelled_alike(engine, seed, monkeypatch):
     monkeypatch.setattr(lazy, "MOST_ROWS", 25)
     table = mixed_table(seed)
-    theirs, own = assert_labels_alike(in_engine(engine, table), table, seed)
+    theirs, from_engine = assert_labels_alike(in_engine(engine, table), table, seed)
     if engine in EAGER:
-        assert str(own) == str(theirs)
+        assert str(from_engine) == str(theirs)
 
 
 DAYS = [datetime.date(2024, month, 15) for month in (1, 2, 3, 4)]

@@ -90,8 +90,8 @@ def test_empty_rows_can_be_left_without_a_say(engine, small_partitions):
     else:
         frame = df if engine == "pandas" else in_engine(engine, df)
     source = source_of(frame).ignoring_empty_rows(["a", "b"])
-    for own, expected in [(source, 1), (source.with_extra("sample_weight", "w"), df["w"])]:
-        weights = own.only(["w"]).reduce(lambda part: part.weights().tolist(), list.__add__)
+    for weighted, expected in [(source, 1), (source.with_extra("sample_weight", "w"), df["w"])]:
+        weights = weighted.only(["w"]).reduce(lambda part: part.weights().tolist(), list.__add__)
         assert weights == (expected * ~df.index.isin([1, 3])).tolist()
 
 
@@ -99,14 +99,14 @@ def test_empty_rows_can_be_left_without_a_say(engine, small_partitions):
 def test_a_frame_in_memory_gives_its_own_series(engine, df):
     frame = in_engine(engine, df)
     tree, twin = fit(frame).rename({0: "Most"}), fit(df).rename({0: "Most"})
-    for own, theirs in [
+    for from_engine, theirs in [
         (tree.labels, twin.labels),
         (tree.predict(frame, names=True), twin.predict(df, names=True)),
         (tree.distance(frame), twin.distance(df)),
         (tree.rules[1].mask(frame), twin.rules[1].mask(df)),
     ]:
-        assert type(own) is type(frame["age"])
-        assert pa.array(own).to_pylist() == theirs.tolist()
+        assert type(from_engine) is type(frame["age"])
+        assert pa.array(from_engine).to_pylist() == theirs.tolist()
     assert str(tree.why(3)) == str(tree.why(frame[3:4])) == str(twin.why(3))
 
 
@@ -166,7 +166,9 @@ def test_polars_frames_get_the_accessor_and_later_changes_do_not_reach_the_tree(
     import pandas_explain.polars  # noqa: F401
 
     frame = in_engine("polars", df)
-    tree, lazy_tree = (own.explain_cluster.fit(3, effort="fast") for own in (frame, frame.lazy()))
+    tree, lazy_tree = (
+        table.explain_cluster.fit(3, effort="fast") for table in (frame, frame.lazy())
+    )
     frame[0, "age"] = 1000
     frame.drop_in_place("income")
     assert str(tree) == str(lazy_tree)
@@ -197,10 +199,10 @@ def test_polars_own_types_are_read_or_skipped():
             "nothing": [None] * 60,
         }
     )
-    for own in (frame, frame.lazy()):
-        tree = fit(own, 6)
+    for table in (frame, frame.lazy()):
+        tree = fit(table, 6)
         assert tree.columns == ["wide", "kind"]
-        assert tree.assign(own).lazy().collect()["cluster"].n_unique() == 6
+        assert tree.assign(table).lazy().collect()["cluster"].n_unique() == 6
 
 
 @pytest.mark.parametrize("scale", [0, 2, 7, 18])

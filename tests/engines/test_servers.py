@@ -32,7 +32,7 @@ NAMES = ["x.y", "b c", "a`b", 'say "hi"', "Größe", "it's", "in", *(f"c{at}" fo
 def every_type(seed):
     """Neither engine has dictionaries."""
     table = mixed_table(seed, 120, len(MAKERS), NAMES)
-    types = [getattr(own, "value_type", own) for own in table.schema.types]
+    types = [getattr(stored, "value_type", stored) for stored in table.schema.types]
     return table.cast(pa.schema(zip(table.column_names, types, strict=True)))
 
 
@@ -65,7 +65,7 @@ def in_spark(spark, table):
 def test_spark_labels_every_type_alike(spark):
     table = every_type(0)
     assert_each_type_is_labelled_alike(in_spark(spark, table), table)
-    assert_cleaned_text_is_labelled_alike(lambda own: in_spark(spark, own))
+    assert_cleaned_text_is_labelled_alike(lambda table: in_spark(spark, table))
 
 
 def test_spark_reads_on_its_executors_and_merges_every_partition(spark):
@@ -84,9 +84,9 @@ def test_spark_reads_on_its_executors_and_merges_every_partition(spark):
 def test_spark_segments_drifts_and_refits_as_pandas_does(spark):
     df = customers()[["age", "income", "plan", "active"]]
     later = df.assign(age=df["age"] + 15)
-    frame, moved = (in_spark(spark, pa.Table.from_pandas(own)).coalesce(2) for own in (df, later))
+    frame, moved = (in_spark(spark, pa.Table.from_pandas(rows)).coalesce(2) for rows in (df, later))
     options = {"outcomes": ["active"], "effort": "fast"}
-    tree, expected = (explain_cluster(own).segment(**options) for own in (frame, df))
+    tree, expected = (explain_cluster(rows).segment(**options) for rows in (frame, df))
     assert str(tree) == str(expected)
     assert str(tree.drift(moved)) == str(expected.drift(later))
     assert str(tree.refit(moved)) == str(expected.refit(later)) != str(expected)
@@ -124,13 +124,13 @@ def warehouse():
 def in_postgres(warehouse, name, table):
     import ibis
 
-    def quoted(own):
-        return '"{}"'.format(own.replace('"', '""'))
+    def quoted(identifier):
+        return '"{}"'.format(identifier.replace('"', '""'))
 
     sql_type = warehouse.compiler.type_mapper.to_string
     types = [
-        "interval" if own.is_interval() else "smallint" if own.is_int8() else sql_type(own)
-        for own in ibis.Schema.from_pyarrow(table.schema).types
+        "interval" if stored.is_interval() else "smallint" if stored.is_int8() else sql_type(stored)
+        for stored in ibis.Schema.from_pyarrow(table.schema).types
     ]
     columns = ", ".join(map(" ".join, zip(map(quoted, table.column_names), types, strict=True)))
     warehouse.con.execute(f"CREATE TABLE {name} ({columns})")
@@ -143,7 +143,7 @@ def in_postgres(warehouse, name, table):
 def test_postgres_labels_every_type_alike(warehouse):
     table = every_type(1)
     assert_each_type_is_labelled_alike(in_postgres(warehouse, "mixed", table), table)
-    assert_cleaned_text_is_labelled_alike(lambda own: in_postgres(warehouse, "messy", own))
+    assert_cleaned_text_is_labelled_alike(lambda table: in_postgres(warehouse, "messy", table))
 
 
 def test_postgres_fits_a_query_and_keeps_the_result(warehouse, monkeypatch):

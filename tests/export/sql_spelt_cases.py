@@ -118,8 +118,8 @@ def numbers(name):
 
 
 def _spelt(parts, moment, changes=(), strip=""):
-    own = dict(changes)
-    texts = [own.get(part, moment.strftime(part)) if "%" in part else part for part in parts]
+    changed = dict(changes)
+    texts = [changed.get(part, moment.strftime(part)) if "%" in part else part for part in parts]
     short = ("%d", "%m", "%H", "%I")
     return "".join(
         text.removeprefix(strip) if part in short else text

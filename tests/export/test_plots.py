@@ -151,7 +151,7 @@ def test_cuts_stop_at_earlier_cuts_and_are_dashed_under_a_third_column():
         [[left, 5], [40, 5]],
     ]
     assert not any(line.is_dashed() for line in ax.lines)
-    points = [point for own in points_by_color(ax).values() for point in own]
+    points = [point for group in points_by_color(ax).values() for point in group]
     assert sorted(points) == df[["age", "spend"]].to_numpy().tolist()
     [line] = tree.plot("regions", columns=["spend", "plan"]).lines
     assert line.is_dashed() and list(line.get_xdata()) == [5, 5]
@@ -189,7 +189,7 @@ def test_thresholds_are_written_outside_the_points_and_clear_of_the_legend():
     labels = [*ax.get_xticklabels(minor=True), *ax.get_yticklabels(minor=True)]
     # There is no room for 1.99 beside 2.25.
     assert [label.get_text() for label in labels] == ["> 40", "> 5", "> 2.25"]
-    assert not ax.texts and not any(own.get_window_extent().overlaps(ax.bbox) for own in labels)
+    assert not ax.texts and not any(label.get_window_extent().overlaps(ax.bbox) for label in labels)
     assert_apart_and_inside([*labels, *ax.get_legend().get_texts()], ax.figure.bbox)
 
 
@@ -293,7 +293,7 @@ def test_a_drift_shows_the_shares_and_the_columns_that_moved(skewed):
     ax = drawn(tree.drift(later).plot())
     assert_apart_and_inside(list(ax.texts), ax.figure.bbox)
     at = {text.get_text(): text.get_position() for text in ax.texts}
-    then, now = (own["income"].isna().mean() for own in (df, later))
+    then, now = (frame["income"].isna().mean() for frame in (df, later))
     line = at[tree.names[tree.nodes["cluster"][1]]][1]
     assert at[f"{then:.0%} → {now:.0%}"][1] == line
     before, after = (

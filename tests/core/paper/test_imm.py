@@ -5,8 +5,8 @@ from scipy.spatial.distance import cdist
 from pandas_explain.core.paper.imm import imm_tree
 
 
-def mistakes(points, own_centers, feature, threshold):
-    return (points[:, feature] <= threshold) != (own_centers[:, feature] <= threshold)
+def mistakes(points, assigned_centers, feature, threshold):
+    return (points[:, feature] <= threshold) != (assigned_centers[:, feature] <= threshold)
 
 
 def every_cut(points, centers):
