@@ -22,6 +22,7 @@ from .messages import needs_rows, warn
 from .model.labelling import label_rows, own_labels
 from .model.model import Model
 from .model.rule import Rule, source_with
+from .summary import Summary
 from .table.rows import Rows
 
 if TYPE_CHECKING:
@@ -114,6 +115,15 @@ class ClusterTree:
         return dict(self._model.rules)
 
     @property
+    def plain_rules(self) -> dict[Any, str]:
+        """Each cluster's rule as a person would write it, such as ``plan = Pro and kids = 0``.
+
+        It picks out the same rows of this table as the cluster's `Rule`, where a missing value
+        meets no comparison but ``is missing``. Only `rules` place values that the table lacks.
+        """
+        return Summary(self._model).rule_texts(exact=False)
+
+    @property
     def names(self) -> dict[Any, str]:
         """Each cluster's name. Change them with `rename`."""
         return dict(self._model.names)
@@ -182,7 +192,7 @@ class ClusterTree:
         `mean` is the cluster's mean or share, `overall` that of all rows, and `difference` the
         gap between them in standard deviations. Sample weights count.
         """
-        from .analysis.profile import profile
+        from .export.feature_tables import profile
 
         return profile(self._model, self._data("profile"), columns)
 
@@ -194,7 +204,7 @@ class ClusterTree:
         `lift` is ``mean / overall``, and `share_of_total` the cluster's part of the table's sum.
         Sample weights count in the means; the intervals take Kish's effective number of rows.
         """
-        from .analysis.outcomes import compare
+        from .export.feature_tables import compare
 
         return compare(self._model, self._rows, columns)
 
@@ -309,15 +319,19 @@ class ClusterTree:
 
         return ClusterTree(*refit(self._model, df))
 
-    def to_text(self) -> str:
-        """Return a line per cluster with its size and rule, then the price and what was skipped."""
-        return to_text(self._model)
+    def to_text(self, *, exact: bool | None = None) -> str:
+        """Return a line per cluster with its size and rule, then the outcomes and the notes.
 
-    def to_markdown(self) -> str:
-        """Return the rules as a Markdown table."""
+        `exact` chooses between `rules` (True) and `plain_rules` (False). By default, trees from
+        ``fit`` and ``explain`` show the exact rules, and segments the plain ones.
+        """
+        return to_text(self._model, exact)
+
+    def to_markdown(self, *, exact: bool | None = None) -> str:
+        """Return the same as `to_text`, as a Markdown table."""
         from .export.markdown import to_markdown
 
-        return to_markdown(self._model)
+        return to_markdown(self._model, exact)
 
     def to_sql(
         self,
@@ -391,10 +405,7 @@ class ClusterTree:
         """
         from .widget.page import standalone_page
 
-        page = standalone_page(self)
-        if path is not None:
-            Path(path).expanduser().write_text(page, encoding="utf-8")
-        return page
+        return _written(standalone_page(self), path)
 
     def report(
         self,
@@ -410,10 +421,7 @@ class ClusterTree:
         """
         from .export.report import report
 
-        page = report(self._model, self._rows, title=title, intro=intro)
-        if path is not None:
-            Path(path).expanduser().write_text(page, encoding="utf-8")
-        return page
+        return _written(report(self._model, self._rows, title=title, intro=intro), path)
 
     def widget(self) -> TreeWidget:
         """Return a `TreeWidget` to inspect and edit the tree in a notebook."""
@@ -449,6 +457,18 @@ def fitted_tree(model: Model, rows: Rows) -> ClusterTree:
     if lone_clusters(model) and (note := tiny_clusters_note(model)):
         warn(note)
     return ClusterTree(model, rows)
+
+
+def _written(page: str, path: str | PathLike[str] | None) -> str:
+    if path is not None:
+        file = Path(path).expanduser()
+        file.write_text(page, encoding="utf-8")
+        if file.suffix.lower() not in (".html", ".htm"):
+            warn(
+                f"{file.name!r} now holds HTML, which its name does not say. End the path in "
+                ".html; for a PDF, print that page from a browser."
+            )
+    return page
 
 
 def _unpickle(text: str) -> ClusterTree:

@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from .analysis.outcomes import shown_outcomes
 from .export.html_table import as_text
-from .export.text import feature_texts, printable, share_text
 from .messages import counted, in_words
 from .model.model import Model
 from .monitoring.shifts import PSI_LIMITS, VERDICTS, ColumnShift, Shifts
+from .summary import Summary
+from .summary.formats import mean_format, printable, share_text
 from .table.cells.quoting import level_text, name_text
 from .table.columns import OrderedColumn
 
@@ -90,7 +90,7 @@ def _cluster_figures(model: Model) -> dict[str, list[Any]]:
         "share": [figure.rows / model.figures.rows for figure in figures],
         "spread": [(f.cost / f.weight) ** power if f.weight else math.nan for f in figures],
     }
-    for outcome in shown_outcomes(model):
+    for outcome in Summary(model).outcomes:
         table[f"{outcome.text} (outcome)" if outcome.text in table else outcome.text] = (
             outcome.means
         )
@@ -168,7 +168,7 @@ def _on_column(change: ColumnShift, found: Shifts) -> str:
     if abs(change.shift) < 0.2:
         return f"{name} is spread differently{index}."
     typical = [column.center(model.typical(column)) for model in (found.then, found.now)]
-    then, now = feature_texts(None, typical)
+    then, now = (mean_format(typical)(value, 0) for value in typical)
     shrunk = found.now.deviation(column) < found.then.deviation(column) / _ANOTHER_UNIT
     question = " Has its unit changed?" if shrunk or abs(change.shift) > _ANOTHER_UNIT else ""
     return f"{name} was typically {then}, and is now {now}{index}.{question}"

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from ..model.model import Model
-from ..model.tree import ROOT
 
 
 def importance(model: Model) -> pd.Series:
@@ -18,9 +17,3 @@ def importance(model: Model) -> pd.Series:
     index = pd.Index(list(removed), name="column", tupleize_cols=False)
     falls = pd.Series(list(removed.values()), index=index, name="importance")
     return (falls / (falls.sum() or 1)).sort_values(ascending=False, kind="stable")
-
-
-def variation_accounted_for(model: Model) -> float:
-    """The share of the cost of one cluster for all rows that the tree removes."""
-    whole = model.figures.nodes[ROOT].cost
-    return max(0.0, 1 - model.figures.cost / whole) if whole else 0.0

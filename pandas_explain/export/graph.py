@@ -8,8 +8,8 @@ from ..model.model import Model
 from ..model.rule import term_text
 from ..model.splits import ThresholdSplit
 from ..model.tree import ROOT, Branch
-from .palette import cluster_colors
-from .text import printable
+from ..summary.colors import cluster_colors
+from ..summary.formats import printable
 
 
 def to_networkx(model: Model) -> Any:
@@ -24,22 +24,22 @@ def to_networkx(model: Model) -> Any:
     )
     for at, node in sorted(tree.nodes.items()):
         if isinstance(node, Branch):
-            own = _split_attributes(node)
+            attributes = _split_attributes(node)
         else:
             # Not "name", which Graphviz's writers keep for the node's id.
             name = printable(model.names[node.cluster])
             cluster = node.cluster if numbered else printable(str(node.cluster))
-            own = {"cluster": cluster, "cluster_name": name, "color": colors[node.cluster]}
+            attributes = {"cluster": cluster, "cluster_name": name, "color": colors[node.cluster]}
         graph.add_node(
             at,
-            label=own["column" if isinstance(node, Branch) else "cluster_name"],
+            label=attributes["column" if isinstance(node, Branch) else "cluster_name"],
             depth=tree.depths[at],
             is_leaf=at in tree.leaves,
             rule=term_text(tree.paths[at]),
             rows=figures.nodes[at].rows,
             share=figures.nodes[at].rows / figures.nodes[ROOT].rows,
             cost=float(figures.nodes[at].cost),
-            **own,
+            **attributes,
         )
     for at, branch in tree.branches.items():
         for side, child in (("left", branch.left), ("right", branch.right)):

@@ -2,11 +2,10 @@
 
 from html import escape
 
-from ..analysis.outcomes import shown_outcomes
 from ..model.model import Model
-from ..model.tree import Label
-from .palette import cluster_colors
-from .text import closing_lines, figure_columns, printable
+from ..summary import Cluster, Summary
+from ..summary.formats import printable
+from .text import closing_lines, figure_columns
 
 _WORDS = "text-align:left;vertical-align:baseline;white-space:pre-wrap;overflow-wrap:anywhere"
 _NUMBER = "text-align:right;vertical-align:baseline;white-space:nowrap"
@@ -22,15 +21,15 @@ def as_text(text: object) -> str:
 
 
 def html_table(model: Model) -> str:
+    summary = Summary(model)
     headings, *cells, whole = (
-        list(map(as_text, own)) for own in zip(*figure_columns(model), strict=True)
+        list(map(as_text, row)) for row in zip(*figure_columns(summary), strict=True)
     )
     header = _row("th", "Cluster", headings, "Rule")
-    colors = cluster_colors(model).items()
-    rows = "".join(_cluster(model, *pair, own) for pair, own in zip(colors, cells, strict=True))
-    rows += _row("td", "All rows", whole, "") if shown_outcomes(model) else ""
+    rows = "".join(map(_cluster, summary.clusters, cells, summary.rule_texts().values()))
+    rows += _row("td", "All rows", whole, "") if summary.outcomes else ""
     height = "max-height:40em;" if len(model.names) > _MOST_ROWS_UNSCROLLED else ""
-    notes = "<br>".join(map(as_text, closing_lines(model)))
+    notes = "<br>".join(map(as_text, closing_lines(summary)))
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><div style="{height}overflow:auto">'
         f'<table style="margin:0;table-layout:auto"><thead>{header}</thead><tbody>{rows}</tbody>'
@@ -38,10 +37,10 @@ def html_table(model: Model) -> str:
     )
 
 
-def _cluster(model: Model, label: Label, color: str, figures: list[str]) -> str:
-    dot = f'<span style="color:{color};{_DOT}" aria-hidden="true">●</span>'
-    name = f'<div style="{_NAME}">{dot}{as_text(printable(model.names[label]))}</div>'
-    return _row("td", name, figures, as_text(model.rules[label]))
+def _cluster(cluster: Cluster, figures: list[str], rule: str) -> str:
+    dot = f'<span style="color:{cluster.color};{_DOT}" aria-hidden="true">●</span>'
+    name = f'<div style="{_NAME}">{dot}{as_text(printable(cluster.name))}</div>'
+    return _row("td", name, figures, as_text(rule))
 
 
 def _row(tag: str, name: str, figures: list[str], rule: str) -> str:

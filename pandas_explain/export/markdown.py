@@ -2,15 +2,10 @@
 
 import re
 
-from ..analysis.outcomes import shown_outcomes
 from ..model.model import Model
-from .text import (
-    closing_lines,
-    display_width,
-    figure_columns,
-    padded,
-    printable,
-)
+from ..summary import Summary
+from ..summary.formats import printable
+from .text import closing_lines, display_width, figure_columns, padded
 
 # Marks that start something anywhere; an underscore at a word's edge; and what starts a block.
 _MARKUP = re.compile(r"[\\`*\[\]<>&|~$]|(?<![^\W_])_|_(?![^\W_])|^[#+\s-]|\s$|(?<=\d)[.)](?=\s)")
@@ -19,19 +14,20 @@ _ESCAPES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "$": "<span>&#36;</span>"}
 _ESCAPES |= {mark: f"\\{mark}" for mark in "`*_#+-.)"}
 
 
-def to_markdown(model: Model) -> str:
+def to_markdown(model: Model, exact: bool | None = None) -> str:
+    summary = Summary(model)
     names = ["Cluster", *map(printable, model.names.values()), "All rows"]
     table = padded(
-        [list(map(_escaped, row)) for row in zip(names, *figure_columns(model), strict=True)]
+        [list(map(_escaped, row)) for row in zip(names, *figure_columns(summary), strict=True)]
     )
-    rules = ["Rule", *(_code(str(rule)) for rule in model.rules.values())]
+    rules = ["Rule", *map(_code, summary.rule_texts(exact).values())]
     # The row of all rows is only there to hold the outcomes against.
-    rules += [""] if shown_outcomes(model) else []
+    rules += [""] if summary.outcomes else []
     lines = [[*cells, rule] for cells, rule in zip(table, rules, strict=False)]
     dashes = ["-" * max(1, display_width(cell) - 1) for cell in table[0]]
-    lines.insert(1, [f":{dashes[0]}", *(f"{own}:" for own in dashes[1:]), ":---"])
+    lines.insert(1, [f":{dashes[0]}", *(f"{line}:" for line in dashes[1:]), ":---"])
     rows = "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
-    return "\n\n".join([rows, *map(_escaped, closing_lines(model))])
+    return "\n\n".join([rows, *map(_escaped, closing_lines(summary, exact))])
 
 
 def _escaped(text: str) -> str:

@@ -4,9 +4,9 @@ from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
-from ..analysis.outcomes import shown_outcomes
 from ..model.model import Model
 from ..model.rule import term_text
+from ..summary import Summary
 
 
 def column_index(names: Sequence[Hashable]) -> pd.Index:
@@ -16,19 +16,19 @@ def column_index(names: Sequence[Hashable]) -> pd.Index:
 
 
 def summary_table(model: Model) -> pd.DataFrame:
-    figures = [model.figures.clusters[label] for label in model.names]
+    summary = Summary(model)
     table = pd.DataFrame(
         {
-            "name": list(model.names.values()),
-            "rows": [figure.rows for figure in figures],
-            "share": [figure.rows / model.figures.rows for figure in figures],
-            "cost": [figure.cost for figure in figures],
+            "name": [cluster.name for cluster in summary.clusters],
+            "rows": [cluster.rows for cluster in summary.clusters],
+            "share": [cluster.share for cluster in summary.clusters],
+            "cost": [model.figures.clusters[label].cost for label in model.names],
         },
         index=model.cluster_index,
     )
     if model.explained:
         table[["precision", "recall"]] = [model.figures.matches[label] for label in model.names]
-    for outcome in shown_outcomes(model):
+    for outcome in summary.outcomes:
         taken = outcome.text in (*table.columns, "rule")
         table[f"{outcome.text} (outcome)" if taken else outcome.text] = outcome.means
     return _shown_whole(table.assign(rule=[str(rule) for rule in model.rules.values()]))

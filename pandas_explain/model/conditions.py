@@ -52,15 +52,17 @@ class Range:
         return Range(self.column, max(lows, default=None), min(highs, default=None))
 
     def __str__(self) -> str:
-        name = name_text(self.column.name)
-        if self.column.had_missing and self.takes_missing:
-            return f"({self._comparison(name)} or {name} is missing)"
-        return self._comparison(name)
+        column, name = self.column, name_text(self.column.name)
+        if isinstance(column, NumberColumn) and column.flag and {self.low, self.high} == {0, None}:
+            comparison = f"{name} = {int(self.low is not None)}"
+        else:
+            comparison = self.comparison(name)
+        if column.had_missing and self.takes_missing:
+            return f"({comparison} or {name} is missing)"
+        return comparison
 
-    def _comparison(self, name: str) -> str:
+    def comparison(self, name: str) -> str:
         column, low, high = self.column, self.low, self.high
-        if isinstance(column, NumberColumn) and column.flag and {low, high} == {0, None}:
-            return f"{name} = {int(low is not None)}"
         if high is None:
             assert low is not None
             return f"{name} > {column.text(low)}"

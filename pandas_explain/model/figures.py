@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from operator import add
 from typing import NamedTuple
@@ -17,10 +17,12 @@ from ..core.moments import Moments
 from ..core.objectives import Objective
 from ..core.points import Points
 from ..table.block import Block
+from ..table.columns import GapColumn, OrderedColumn
 from ..table.rows import Rows
 from ..table.space import Space
+from .observed import Observed
 from .stream import PartStream
-from .tree import Label, RuleTree
+from .tree import ROOT, Label, RuleTree
 
 
 class Figure(NamedTuple):
@@ -31,6 +33,10 @@ class Figure(NamedTuple):
     weight: float
     #: The mean of the indicators, where the centre is a median and so does not hold it.
     shares: Floats | None = None
+    #: For each `averaged` column, the mean straight coordinate of the values present, or NaN.
+    #: A centre differs from it where it is a median, on a bent scale, or counts missing values.
+    #: None if the centre has the same, and in files of versions 1 and 2.
+    means: Floats | None = None
 
 
 class Match(NamedTuple):
@@ -49,6 +55,13 @@ class Figures:
     agreement: float
     #: Empty unless the clustering was explained.
     matches: dict[Label, Match]
+    #: By the name of each column that is cut. Empty in files of versions 1 and 2.
+    observed: Mapping[Hashable, Observed] = field(default_factory=dict)
+    #: The positive weights differ between these rows. Files of versions 1 and 2 do not tell.
+    weighted: bool = False
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"observed": {}} | state)
 
     @property
     def rows(self) -> int:
@@ -64,6 +77,12 @@ class Figures:
             return self.cost / self.reference_cost
         return math.inf if self.cost > 0 else 1.0
 
+    @property
+    def variation_accounted_for(self) -> float:
+        """The share of the cost of one cluster for all rows that the tree removes."""
+        whole = self.nodes[ROOT].cost
+        return max(0.0, 1 - self.cost / whole) if whole else 0.0
+
 
 @dataclass(frozen=True)
 class _Totals:
@@ -74,6 +93,11 @@ class _Totals:
     labelled: bool
     #: Each row's leaf position, chunk by chunk, if the table is in memory.
     routes: tuple[Ints, ...]
+    #: (2, leaves, ordered columns): the sums of the straight coordinates present, and of weights.
+    straight: Floats
+    observed: dict[Hashable, Observed]
+    #: The least and the greatest of the positive weights.
+    weight_range: tuple[float, float]
 
     def __add__(self, other: _Totals) -> _Totals:
         return _Totals(
@@ -82,7 +106,18 @@ class _Totals:
             self.reference_cost + other.reference_cost,
             self.labelled,
             self.routes + other.routes,
+            self.straight + other.straight,
+            {name: seen + other.observed[name] for name, seen in self.observed.items()},
+            (
+                min(self.weight_range[0], other.weight_range[0]),
+                max(self.weight_range[1], other.weight_range[1]),
+            ),
         )
+
+
+def averaged(space: Space) -> list[OrderedColumn]:
+    """The ordered columns that are clustered on, and then those that only rules use."""
+    return [column for column in space.all_columns if isinstance(column, OrderedColumn)]
 
 
 def measure(
@@ -102,8 +137,8 @@ def measure(
     )
     if totals.routes:
         rows.memo("routes")["last"] = tree.branches, totals.routes
-    stream, sizes = PartStream(rows, space, tree.route, totals.moments), totals.overlap.sum(axis=1)
-    nodes, clusters = _nodes_and_clusters(stream, objective, tree, sizes, known or {})
+    stream = PartStream(rows, space, tree.route, totals.moments)
+    nodes, clusters = _nodes_and_clusters(stream, objective, tree, totals, known or {})
     overlap = np.zeros((len(clusters), totals.overlap.shape[1]), np.int64)
     np.add.at(overlap, tree.cluster_indices, totals.overlap)
     if rows.given_labels:
@@ -111,7 +146,10 @@ def measure(
     else:
         paired = overlap[linear_sum_assignment(overlap, maximize=True)]
         agreement, matches = _share(int(paired.sum()), int(overlap.sum())), {}
-    figures = Figures(nodes, clusters, totals.reference_cost, agreement, matches)
+    weighted = totals.weight_range[0] < totals.weight_range[1]
+    figures = Figures(
+        nodes, clusters, totals.reference_cost, agreement, matches, totals.observed, weighted
+    )
     # Two ways to add up one partition differ in their last digits; its price is exactly 1.
     same = math.isclose(figures.cost, figures.reference_cost, rel_tol=1e-9)
     return replace(figures, reference_cost=figures.cost) if same else figures
@@ -133,14 +171,15 @@ def _nodes_and_clusters(
     stream: PartStream,
     objective: Objective,
     tree: RuleTree,
-    sizes: Ints,
+    totals: _Totals,
     known: Mapping[int, Figure],
 ) -> tuple[dict[int, Figure], dict[Label, Figure]]:
     shared = {label: leaves for label, leaves in tree.clusters.items() if len(leaves) > 1}
     fresh = [at for at in tree.nodes if at not in known]
-    groups = [_positions(tree, own) for own in (*([at] for at in fresh), *shared.values())]
+    groups = [_positions(tree, nodes) for nodes in (*([at] for at in fresh), *shared.values())]
     measures = objective.measure(stream, groups) if groups else []
     moments, n_numbers = stream.moments, len(stream.space.ordered)
+    sizes = totals.overlap.sum(axis=1)
     with_shares = objective.degree != 2 and len(stream.heights) > 0
     figures = [
         Figure(
@@ -149,6 +188,7 @@ def _nodes_and_clusters(
             center,
             float(moments.weights[group].sum()),
             moments.pooled(group)[0][n_numbers:] if with_shares else None,
+            _means(totals.straight[:, group].sum(axis=1), center[:n_numbers]),
         )
         for group, (center, cost) in zip(groups, measures, strict=True)
     ]
@@ -156,6 +196,32 @@ def _nodes_and_clusters(
     nodes = {at: found[at] for at in tree.nodes}
     clusters = {label: nodes[leaves[0]] for label, leaves in tree.clusters.items()}
     return nodes, clusters | dict(zip(shared, figures[len(fresh) :], strict=True))
+
+
+@np.errstate(invalid="ignore")
+def _means(straight: Floats, center: Floats) -> Floats | None:
+    means = straight[0] / straight[1]
+    same = len(means) == len(center) and (np.abs(means - center) < 1e-12).all()
+    return None if same else means
+
+
+def _straight_sums(space: Space, block: Block, leaves: Ints, moments: Moments) -> Floats:
+    """Columns that are clustered on without a bend have their sums in `moments` already."""
+    n_leaves, columns = len(moments.weights), averaged(space)
+    sums, weights = straight = np.empty((2, n_leaves, len(columns)))
+    weights[:] = moments.weights[:, None]
+    sums[:, : len(space.ordered)] = (
+        moments.weights[:, None] * moments.means[:, : len(space.ordered)]
+    )
+    for at, column in enumerate(columns):
+        values = block[column]
+        if column.bend is not None or at >= len(space.ordered):
+            # A missing value has the coordinate 0, and so adds nothing.
+            terms = column.straight.coordinates(values) * block.weights
+            sums[:, at] = np.bincount(leaves, terms, n_leaves)
+        if values.missing is not None:
+            weights[:, at] = np.bincount(leaves, block.weights * ~values.missing, n_leaves)
+    return straight
 
 
 def _placed(
@@ -187,12 +253,20 @@ def _totals(
         placements[block.start] = _placed(objective, reference, width, block, points)
     placed, reference_cost = placements[block.start]
     overlap = np.bincount(leaves * width + placed, minlength=n_leaves * width)
+    moments = Moments.of(points, weights, leaves, n_leaves)
     return _Totals(
-        Moments.of(points, weights, leaves, n_leaves),
+        moments,
         overlap.reshape(n_leaves, width),
         reference_cost,
         block.given is not None,
         routes,
+        _straight_sums(space, block, leaves, moments),
+        {
+            column.name: Observed.of(column, block[column], leaves, n_leaves)
+            for column in tree.columns
+            if not isinstance(column, GapColumn)
+        },
+        (float(weights.min(initial=np.inf, where=weights > 0)), float(weights.max(initial=0))),
     )
 
 

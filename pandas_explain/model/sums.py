@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -32,15 +32,20 @@ class Sums:
 
     def pooled(self, groups: Sequence[Sequence[int]]) -> Sums:
         """With each group of parts as one."""
-        parts = [np.array(group, np.intp) for group in groups]
-        weights, squares = (
-            np.array([table[own].sum(axis=0) for own in parts])
-            for table in (self.weights, self.squares)
-        )
+        parts = np.concatenate([np.asarray(group, np.intp) for group in groups])
+        sizes = [len(group) for group in groups]
+        starts = np.cumsum([0, *sizes[:-1]])
+        weights = np.add.reduceat(self.weights[parts], starts)
+        squares = np.add.reduceat(self.squares[parts], starts)
         if self.moments is None:
             return Sums(weights, squares, None)
-        means, scatters = zip(*map(self.moments.pooled, parts), strict=True)
-        return Sums(weights, squares, Moments(weights[:, 0], np.array(means), np.array(scatters)))
+        # The parts' means are pooled as if they were weighted rows.
+        members = np.repeat(np.arange(len(groups)), sizes)
+        between = _moments(
+            self.moments.means[parts, 0], self.weights[parts, 0], members, len(sizes)
+        )
+        scatters = between.scatters + np.add.reduceat(self.moments.scatters[parts], starts)
+        return Sums(weights, squares, replace(between, scatters=scatters))
 
 
 class Outcome(NamedTuple):
@@ -61,25 +66,38 @@ def sums_by(
     return rows.reduce(partial(_sums, columns, parts_of, parts), _merge) if columns else []
 
 
+def _moments(values: Floats, weights: Floats, places: Ints, parts: int) -> Moments:
+    return Moments.of(Points.of(values[:, None]), weights, places, parts)
+
+
 def _sums(
     columns: Sequence[Column], parts_of: Callable[[Block], Ints], parts: int, block: Block
 ) -> list[Sums]:
     places, weights = parts_of(block), block.weights
 
-    def tally(codes: Ints, size: int, amounts: Floats) -> Floats:
+    def totals(missing: Ints | int) -> tuple[Floats, Floats]:
+        """The weights and their squares, of the rows that have a value and of those without."""
+        return tally(missing, 2, weights), tally(missing, 2, weights**2)
+
+    def tally(codes: Ints | int, size: int, amounts: Floats) -> Floats:
         cells = np.bincount(places * size + codes, amounts, parts * size)
         return cells.reshape(parts, size).astype(float)
 
+    complete = totals(0)
+
     def sums_of(column: Column) -> Sums:
-        values, size, moments = block[column], code_count(column), None
+        values, size = block[column], code_count(column)
         if isinstance(column, CategoryColumn | RankColumn):
             codes = np.where(values.is_missing(), size - 1, values.data.astype(np.intp))
-        else:
-            assert isinstance(column, OrderedColumn)
-            codes = values.is_missing().astype(np.intp)
-            points = Points.of(column.straight.coordinates(values)[:, None])
-            moments = Moments.of(points, weights * (1 - codes), places, parts)
-        return Sums(tally(codes, size, weights), tally(codes == size - 1, 2, weights**2), moments)
+            missing = (codes == size - 1).astype(np.intp)
+            _, squares = totals(missing) if missing.any() else complete
+            return Sums(tally(codes, size, weights), squares, None)
+        assert isinstance(column, OrderedColumn)
+        coordinates = column.straight.coordinates(values)
+        if values.missing is None:
+            return Sums(*complete, _moments(coordinates, weights, places, parts))
+        moments = _moments(coordinates, weights * ~values.missing, places, parts)
+        return Sums(*totals(values.missing.astype(np.intp)), moments)
 
     return [sums_of(column) for column in columns]
 

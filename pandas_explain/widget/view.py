@@ -7,18 +7,18 @@ import re
 import warnings
 from collections.abc import Iterable
 
-from ..analysis.importance import variation_accounted_for
 from ..analysis.notes import notes
-from ..analysis.outcomes import shown_outcomes
 from ..editing.pruning import pruning_rises
-from ..export.palette import cluster_colors
 from ..export.sql.dialects import DIALECTS
-from ..export.text import feature_texts, price_sentence, share_text
 from ..messages import in_words
 from ..model.conditions import Among, Condition, Range
 from ..model.model import Model, default_name
 from ..model.rule import clauses
 from ..model.tree import ROOT, Label, RuleTree
+from ..summary import Summary
+from ..summary.colors import cluster_colors
+from ..summary.formats import NO_VALUE, share_text
+from ..summary.sentences import price_sentence
 from ..table.cells.quoting import level_text, name_text
 from ..table.columns import GapColumn
 from ..table.rows import Rows
@@ -97,7 +97,7 @@ def _by_agreement(model: Model) -> bool:
 
 def quality(model: Model) -> Json:
     figures = model.figures
-    score = figures.agreement if _by_agreement(model) else variation_accounted_for(model)
+    score = figures.agreement if _by_agreement(model) else figures.variation_accounted_for
     return {
         "clusters": len(model.names),
         "score": _finite(score),
@@ -161,21 +161,21 @@ def _number_unsaid(model: Model, label: Label) -> bool:
 
 def _add_outcomes(model: Model, nodes: dict[int, Json], clusters: list[Json]) -> list[Json]:
     """Give each node and cluster its reading of each outcome, and return the outcomes."""
-    groups = [*([at] for at in nodes), *model.tree.clusters.values()]
-    features = shown_outcomes(model, groups)
-    wholes = []
-    for own in features:
-        *means, whole = feature_texts(own, [*own.means, own.overall])
-        ends = feature_texts(own, [*own.lows, *own.highs])
-        wholes.append(whole)
-        for place, holder in enumerate([*nodes.values(), *clusters]):
-            reading = {
-                "here": means[place],
-                "interval": [ends[place], ends[len(groups) + place]],
-                "score": _finite(round(float(own.differences[place]), 3)) or 0,
-                "sure": bool(own.beyond_chance[place]),
-            }
-            holder["outcomes"].append(reading)
+    summary = Summary(model, of_nodes=True)
+    features = summary.outcomes
+    wholes = [feature.overall_text for feature in features]
+    holders = [*clusters, *(nodes[at] for at in summary.place_of_node)]
+    for feature in features:
+        for place, holder in enumerate(holders):
+            reading = feature.reading(place)
+            holder["outcomes"].append(
+                {
+                    "here": reading.text,
+                    "interval": list(reading.interval or (NO_VALUE, NO_VALUE)),
+                    "score": round(reading.difference, 3),
+                    "sure": bool(reading.side),
+                }
+            )
     # Each column has its turn on the cards before any has a second value there.
     columns = [own.column for own in features]
     turns = sorted(range(len(columns)), key=lambda at: columns[:at].count(columns[at]))

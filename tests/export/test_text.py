@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
-from pandas_explain.export.palette import PALETTE
-from pandas_explain.export.text import share_text
+from pandas_explain.model.palette import PALETTE
+from pandas_explain.summary.formats import share_text
 from tests.export.frames import one_leaf, people
 
 VIEWS = {

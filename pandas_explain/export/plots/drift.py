@@ -11,9 +11,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...messages import counted
+from ...model.palette import PALETTE
 from ...monitoring.shifts import PSI_LIMITS
-from ..palette import PALETTE
-from ..text import share_text
+from ...summary.formats import share_text
 from .lettering import Lettering, height, wrapped
 from .sheet import Sheet, ink
 

@@ -15,7 +15,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextToPath
 
 from ...messages import listed, warn
-from ..text import display_width, printable
+from ...summary.formats import printable
+from ..text import display_width
 
 #: The height of a line, in font sizes.
 LINE = 1.3

@@ -7,23 +7,19 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 
-from ...analysis.feature_ranking import (
-    best_of_each_column,
-    by_column,
-    most_telling,
-    without_echoes,
-    without_mirrors,
-)
-from ...analysis.features import Feature, features
-from ...analysis.outcomes import shown_outcomes
-from ...model.distributions import watched
 from ...model.model import Model
+from ...summary import Summary
+from ...summary.feature_ranking import (
+    best_of_each_column,
+    ranked,
+    without_complements,
+    without_repeats,
+)
+from ...summary.features import Feature
+from ...summary.formats import size_text
 from ...table.rows import Rows
-from ..palette import cluster_colors
-from ..text import feature_texts, size_text
 from .lettering import LINE, Lettering, height, wrapped
 from .sheet import Sheet, ink
 
@@ -36,11 +32,11 @@ _STRIPE, _SWATCH, _GAP, _AFTER_OUTCOMES = 6, 28, 2, 12
 
 
 def plot_profile(model: Model, rows: Rows, ax: Axes | None, columns: object) -> Axes:
-    named = columns is not None
-    outcomes = [] if named else shown_outcomes(model)
-    found = features(model, rows, columns if named else [own.name for own in watched(model.space)])
-    found = [own for own in without_mirrors(found) if own.column not in by_column(outcomes)]
-    shown = [*outcomes, *_choose(model, found, every_column=named)]
+    summary, named = Summary(model, rows), columns is not None
+    outcomes = [] if named else summary.outcomes
+    found = summary.features(rows, columns) if named else summary.described_without_outcomes
+    found = without_complements(found)
+    shown = [*outcomes, *_choose(summary, found, every_column=named)]
     headings = [wrapped(feature.text, 15, 5) for feature in shown]
     cells = [_cell_texts(feature) for feature in shown]
     total = model.figures.rows
@@ -50,6 +46,7 @@ def plot_profile(model: Model, rows: Rows, ax: Axes | None, columns: object) -> 
     key = _KEY
     if (chosen := len(shown) - len(outcomes)) < len(found):
         key += f"\n{chosen} of {len(found)} features shown: choose others with columns=[...]"
+    key = "\n".join([key, *(() if named else summary.omissions)])
 
     lettering = Lettering([*headings, *names, key, "−"])
     name_width = (_STRIPE + 14) + max(
@@ -67,35 +64,36 @@ def plot_profile(model: Model, rows: Rows, ax: Axes | None, columns: object) -> 
         lefts[len(outcomes) :] += _AFTER_OUTCOMES
     tops = max(height(heading, _TEXT) for heading in headings) + 6 + np.cumsum([0, *heights])
     key_width = 5 * _SWATCH + 8 + lettering.width(key, _SMALL)
-    sheet = Sheet(ax, max(lefts[-1], key_width), tops[-1] + 34, lettering)
+    sheet = Sheet(
+        ax, max(lefts[-1], key_width), tops[-1] + 14 + max(20, height(key, _SMALL)), lettering
+    )
 
     for at, heading in enumerate(headings):
         middle, weight = lefts[at] + widths[at] / 2, "bold" if at < len(outcomes) else "normal"
         sheet.text(middle, tops[0] - 5, heading, _TEXT, ha="center", va="bottom", weight=weight)
-    for row, color in enumerate([ink(sheet.ax, 0.15), *cluster_colors(model).values()]):
+    for row, color in enumerate([ink(sheet.ax, 0.15), *(c.color for c in summary.clusters)]):
         y, tall = tops[row] + heights[row] / 2, heights[row] - _GAP
         sheet.box(0, y, _STRIPE, tall, color)
         sheet.caption(_STRIPE + 6, y, names[row], sizes[row], _TEXT)
         for left, width, feature, texts in zip(lefts, widths, shown, cells, strict=False):
             difference = feature.differences[row - 1] if row else math.nan
             _draw_cell(sheet, (left + _GAP / 2, y, width - _GAP, tall), texts[row], difference)
-    _draw_key(sheet, tops[-1] + 22, key)
+    _draw_key(sheet, tops[-1] + 12 + max(20, height(key, _SMALL)) / 2, key)
     return sheet.ax
 
 
-def _choose(model: Model, found: list[Feature], *, every_column: bool) -> list[Feature]:
-    """The most telling, in their own order. One that only echoes another comes last."""
-    needed = best_of_each_column(model, found) if every_column else []
-    ranked = [*needed, *most_telling(model, without_echoes(model, found)), *found]
-    chosen = list(dict.fromkeys(map(id, ranked)))[: max(_MOST_FEATURES, len(needed))]
-    return [feature for feature in found if id(feature) in chosen]
+def _choose(summary: Summary, found: list[Feature], *, every_column: bool) -> list[Feature]:
+    """The best features, in the order given. One that only repeats another is chosen last."""
+    needed = best_of_each_column(summary, found) if every_column else []
+    candidates = [*needed, *ranked(summary, without_repeats(summary, found)), *found]
+    chosen = list(dict.fromkeys(candidates))[: max(_MOST_FEATURES, len(needed))]
+    return [feature for feature in found if feature in chosen]
 
 
 def _cell_texts(feature: Feature) -> list[str]:
-    """The whole, then each cluster, to the digits that tell them apart."""
-    texts = feature_texts(feature, [feature.overall, *feature.means])
-    is_date = isinstance(feature.overall, pd.Timestamp)
-    return [text.replace(" ", "\n") for text in texts] if is_date else texts
+    """All rows, then each cluster."""
+    texts = [feature.overall_text, *feature.texts]
+    return [text.replace(" ", "\n") for text in texts] if feature.is_date else texts
 
 
 def _draw_cell(

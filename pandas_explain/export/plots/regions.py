@@ -21,14 +21,14 @@ from ...core.arrays import Floats, Ints
 from ...model.distributions import watched
 from ...model.model import Model
 from ...model.tree import RuleTree
+from ...summary.colors import cluster_colors
+from ...summary.formats import share_text
 from ...table.block import Block
 from ...table.columns import CategoryColumn, Column
 from ...table.rows import Rows
 from ...table.sampling import draw
 from ...table.survey.choosing import Chooser, Unusable
 from ...table.survey.survey import survey_of
-from ..palette import cluster_colors
-from ..text import share_text
 from .cut_labels import label_cuts
 from .cuts import DrawnCut, cuts_of, regions_of
 from .lettering import Lettering, height, wrapped

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..palette import PALETTE
+from ...model.palette import PALETTE
 from . import check_axes
 
 

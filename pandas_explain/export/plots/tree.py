@@ -9,8 +9,9 @@ from matplotlib.patches import Circle
 
 from ...model.model import Model
 from ...model.tree import ROOT
-from ..palette import cluster_colors
-from ..text import size_text
+from ...summary import Summary
+from ...summary.colors import cluster_colors
+from ...summary.formats import size_text
 from .lettering import LINE, Lettering, height, wrapped
 from .sheet import Sheet, blend, ink, room_in
 from .tree_layout import RADIUS, Layout, Size, outline, sideways
@@ -22,7 +23,8 @@ _WIDEST = 13 * 72
 
 def plot_tree(model: Model, ax: Axes | None) -> Axes:
     tree, total = model.tree, model.figures.rows
-    steps = {ROOT: "all rows"} | {at: str(tree.step(at)) for at in tree.parents}
+    summary = Summary(model)
+    steps = {ROOT: "all rows"} | {at: summary.step_text(at) for at in tree.parents}
     names = {at: wrapped(model.names[leaf.cluster], 30, 3) for at, leaf in tree.leaves.items()}
     sizes = {at: size_text(model.figures.nodes[at].rows, total) for at in tree.leaves}
     lettering = Lettering([*steps.values(), *names.values()])

@@ -10,8 +10,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ...model.model import Model
+from ...summary.formats import count_text, share_text, visible
 from ...table.rows import Rows
-from ..text import share_text
 from .content import content
 
 
@@ -43,7 +43,7 @@ def report(
                 f"{argument} must be text, but is of type {type(text).__name__}. Give a str, or "
                 "leave it out."
             )
-    paragraphs = [own for own in re.split(r"\n\s*\n", intro or "") if own.strip()]
+    paragraphs = [text for text in re.split(r"\n\s*\n", intro or "") if text.strip()]
     template = _environment().get_template("page.html")
     return Report(template.render(title=title, intro=paragraphs, **content(model, rows)))
 
@@ -66,6 +66,7 @@ def _environment() -> Environment:
         share=share_text,
         breakable=_breakable,
         percent=lambda share: f"{share:.1%}",
-        counted=lambda number, noun: f"{number:,} {noun}{'s' * (number != 1)}",
+        counted=count_text,
+        visible=visible,
     )
     return environment

@@ -2,43 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...analysis.feature_ranking import (
-    best_of_each_column,
-    by_column,
-    most_telling,
-    without_echoes,
-    without_mirrors,
-)
-from ...analysis.features import Feature, features
-from ...analysis.importance import importance, variation_accounted_for
+from ...analysis.importance import importance
 from ...analysis.notes import notes
-from ...analysis.outcomes import shown_outcomes
 from ...analysis.traits import Trait, traits
 from ...model.figures import Match
 from ...model.model import Model, default_name
-from ...model.tree import ROOT
+from ...summary import Cluster, Summary
+from ...summary.conditions import Clause
+from ...summary.feature_ranking import (
+    best_of_each_column,
+    by_column,
+    ranked,
+    without_complements,
+    without_repeats,
+)
+from ...summary.formats import printable, visible
+from ...summary.sentences import price_sentence
 from ...table.rows import Rows
-from ..palette import cluster_colors
-from ..text import price_sentence, printable
 from .charts import Chart, charts
 from .diagram import diagram
-from .measures import Measure, beyond_chance, measure
-from .tallies import Tallies, tallies
-from .words import Clause, Wording, plain
+from .measures import Measure, measure
+from .tallies import tallies
 
 # Two lines of charts for each segment, or one where there are many segments.
 _MOST_CHARTS, _MANY_SEGMENTS = 6, 12
 # What fits across a printed page.
 _MOST_COMPARED = 6
 _MOST_TRAITS = 3
-# Weights are worth a word where they move a segment's share by this much.
-_VISIBLE_SHARE = 0.005
 
 
 class Segment(NamedTuple):
@@ -58,20 +54,13 @@ class Segment(NamedTuple):
 
 
 def content(model: Model, rows: Rows | None) -> dict[str, Any]:
-    counted: Tallies = {} if rows is None else tallies(model, rows)
-    outcome_names = [own.column.name for own in model.outcomes]
-    only_outcomes = set(outcome_names) - {column.name for column in model.tree.columns}
-    described = [name for name in counted if name not in only_outcomes]
-    found = features(model, rows, described) if rows is not None and described else []
-    wording = Wording(model, counted)
-    segments = _segments(model, wording, counted, found)
-    outcomes = [measure(model, own) for own in shown_outcomes(model) if own.overall == own.overall]
-    leading = next((own for own in outcomes if own.differs), None)
-    distinct = without_echoes(
-        model, without_mirrors([f for f in found if f.column not in outcome_names])
-    )
-    telling = most_telling(model, best_of_each_column(model, distinct))
-    compared = (measure(model, feature) for feature in telling)
+    summary = Summary(model, rows)
+    segments = _segments(summary)
+    outcomes = [measure(outcome) for outcome in summary.outcomes if not np.isnan(outcome.whole)]
+    leading = next((outcome for outcome in outcomes if outcome.differs), None)
+    distinct = without_repeats(summary, without_complements(summary.described_without_outcomes))
+    best = ranked(summary, best_of_each_column(summary, distinct))
+    differing = [feature for feature in best if feature.sides.any()]
     return {
         "rows": model.figures.rows,
         "has_rows": rows is not None,
@@ -79,52 +68,61 @@ def content(model: Model, rows: Rows | None) -> dict[str, Any]:
         "ranked": _ranked(segments, leading),
         "leading": leading,
         "outcomes": outcomes,
-        "compared": list(islice((m for m in compared if m.differs), _MOST_COMPARED)),
-        "diagram": diagram(model, wording),
-        "weighted": model.settings.weight_column is not None
-        or any(abs(own.share - own.weight_share) >= _VISIBLE_SHARE for own in segments),
-        **_method(model, outcome_names),
+        "omissions": list(map(printable, summary.omissions)),
+        "compared": list(map(measure, differing[:_MOST_COMPARED])),
+        "not_compared": [visible(feature.column.name) for feature in differing[_MOST_COMPARED:]],
+        "diagram": diagram(summary),
+        "weighted": summary.weighted,
+        **_method(model),
     }
 
 
-def _segments(
-    model: Model, wording: Wording, counted: Tallies, found: Sequence[Feature]
-) -> list[Segment]:
-    figures, colors, typical = model.figures, cluster_colors(model), traits(model)
+def _segments(summary: Summary) -> list[Segment]:
+    model, typical = summary.model, traits(summary.model)
+    counted = {} if summary.rows is None else tallies(model, summary.rows)
+    # An outcome has a chart only if a rule uses it.
+    uncharted = {outcome.column.name for outcome in model.outcomes}
+    uncharted -= {column.name for column in model.tree.columns}
     measured = {
-        name: [(feature, measure(model, feature)) for feature in own]
-        for name, own in by_column(found).items()
+        name: list(map(measure, features))
+        for name, features in by_column(summary.described).items()
+        if name not in uncharted
     }
     most = _MOST_CHARTS if len(model.names) <= _MANY_SEGMENTS else _MOST_CHARTS // 2
     return [
         Segment(
-            place,
-            plain(name),
-            None if name == default_name(label) else plain(label),
-            colors[label],
-            figures.clusters[label].rows,
-            figures.clusters[label].rows / figures.rows,
-            figures.clusters[label].weight / figures.nodes[ROOT].weight,
-            [wording.term(term) for term in model.tree.terms[label]],
-            str(model.rules[label]),
-            _further_traits(model, place, typical[label]),
-            figures.matches.get(label),
-            list(islice(charts(model, place, counted, measured), most)),
+            cluster.place,
+            visible(cluster.name),
+            None if cluster.name == default_name(cluster.label) else visible(cluster.label),
+            cluster.color,
+            cluster.rows,
+            cluster.share,
+            cluster.weight_share,
+            summary.alternatives[cluster.label],
+            str(model.rules[cluster.label]),
+            _further_traits(summary, cluster, typical[cluster.label]),
+            model.figures.matches.get(cluster.label),
+            list(islice(charts(model, cluster.place, counted, measured), most)),
         )
-        for place, (label, name) in enumerate(model.names.items())
+        for cluster in summary.clusters
     ]
 
 
-def _further_traits(model: Model, place: int, own: Sequence[Trait]) -> list[str]:
-    """Beyond the rule and the outcomes. Columns that echo each other are equally strong."""
-    label = list(model.names)[place]
-    told = model.tree.named_by([label])
-    told |= {outcome.column.name for outcome in model.outcomes}
+def _further_traits(summary: Summary, cluster: Cluster, typical: Sequence[Trait]) -> list[str]:
+    """Traits beyond the rule and the outcomes that could not be chance."""
+    model = summary.model
+    omitted = model.tree.named_by([cluster.label]) | {column.name for column, _ in model.outcomes}
+    omitted |= {
+        name
+        for name, features in by_column(summary.described).items()
+        if not any(feature.sides[cluster.place] for feature in features)
+    }
+    # Columns that repeat each other are equally strong, and only the first is said.
     strengths, words = set(), []
-    for trait in own:
+    for trait in typical:
         strength = round(trait.strength, 6)
-        is_new = trait.column.name not in told and strength not in strengths
-        if is_new and beyond_chance(model, np.array(strength))[place]:
+        is_new = trait.column.name not in omitted and strength not in strengths
+        if is_new and summary.groups.beyond_chance(np.array(strength))[cluster.place]:
             words.append(printable(trait.words))
         strengths.add(strength)
     return words[:_MOST_TRAITS]
@@ -133,26 +131,41 @@ def _further_traits(model: Model, place: int, own: Sequence[Trait]) -> list[str]
 def _ranked(segments: list[Segment], leading: Measure | None) -> list[Segment]:
     """By the first outcome that differs, the highest first, or else by size."""
     if leading is None:
-        return sorted(segments, key=lambda own: -own.rows)
-    return sorted(segments, key=lambda own: (not own.rows, -leading.cells[own.place].difference))
+        return sorted(segments, key=lambda segment: -segment.rows)
+    cells = leading.cells
+    return sorted(
+        segments, key=lambda segment: (not segment.rows, -cells[segment.place].difference)
+    )
 
 
-def _method(model: Model, outcome_names: Sequence[Hashable]) -> dict[str, Any]:
+def _method(model: Model) -> dict[str, Any]:
     space, tree = model.space, model.tree
-    ruled = tree.named_by(tree.clusters)
+    in_rules = tree.named_by(tree.clusters)
     allowed = dict.fromkeys(column.name for column in space.rule_columns or ())
+    used = {*space.names, *in_rules}
     return {
         "explained": model.explained,
         "agreement": None if np.isnan(model.figures.agreement) else model.figures.agreement,
         "objective": model.objective.title,
         "scaled": model.settings.scale is not None,
-        "columns": list(map(plain, space.names)),
-        "rule_columns": list(map(plain, allowed)),
-        "deciding": [plain(name) for name in importance(model).index if name in ruled],
-        "outcomes_used": [plain(name) for name in outcome_names if name in {*space.names, *ruled}],
-        "outcomes_absent": [plain(own.column.name) for own in model.outcomes if own.sums is None],
-        "variation": variation_accounted_for(model),
+        "weighted_by_correlation": model.settings.scale == "auto" and len(space.names) > 2,
+        "column_weights": [
+            (visible(name), f"{factor:g}")
+            for name, factor in model.settings.column_weights
+            if factor not in (0, 1)
+        ],
+        "edited": model.edited,
+        "columns": list(map(visible, space.names)),
+        "rule_columns": list(map(visible, allowed)),
+        "deciding": [visible(name) for name in importance(model).index if name in in_rules],
+        "outcomes_used": [
+            visible(column.name) for column, _ in model.outcomes if column.name in used
+        ],
+        "outcomes_absent": [
+            visible(column.name) for column, sums in model.outcomes if sums is None
+        ],
+        "variation": model.figures.variation_accounted_for,
         "price": price_sentence(model),
         "notes": list(map(printable, notes(model))),
-        "skipped": [(plain(name), printable(reason)) for name, reason in model.skipped.items()],
+        "skipped": [(visible(name), printable(reason)) for name, reason in model.skipped.items()],
     }

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...model.conditions import Among
-from ...model.model import Model
 from ...model.tree import ROOT, RuleTree
-from .words import Clause, Wording
+from ...summary import Summary
+from ...summary.conditions import Clause
 
 # The width of a branch in pixels: with no rows, and what all rows add to it.
 _THINNEST, _ALL_ROWS = 1.5, 16
@@ -32,17 +31,11 @@ class Box(NamedTuple):
     place: int | None
 
 
-def diagram(model: Model, wording: Wording) -> list[Box]:
+def diagram(summary: Summary) -> list[Box]:
     """Each box before those that it is split into."""
-    tree, spans = model.tree, model.tree.spans
-    shares = {at: own.rows / model.figures.rows for at, own in model.figures.nodes.items()}
-
-    def clause(at: int) -> Clause:
-        held, path = tree.step(at), tree.paths[at]
-        if isinstance(held, Among):
-            # With the values that earlier splits left.
-            return wording.clause(next(own for own in path if own.column is held.column), path)
-        return wording.clause(held, path)
+    tree, figures = summary.model.tree, summary.model.figures
+    spans = tree.spans
+    shares = {at: figure.rows / figures.rows for at, figure in figures.nodes.items()}
 
     def links(at: int) -> list[Link]:
         branch = tree.branches.get(at)
@@ -56,7 +49,7 @@ def diagram(model: Model, wording: Wording) -> list[Box]:
 
     return [
         Box(
-            None if at == ROOT else clause(at),
+            None if at == ROOT else summary.step_clause(at),
             tree.depths[at],
             spans[at],
             shares[at],

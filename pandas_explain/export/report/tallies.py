@@ -17,8 +17,7 @@ from ...model.splits import ThresholdSplit
 from ...model.sums import code_count
 from ...model.tree import RuleTree
 from ...table.block import Block
-from ...table.cells.values import Number
-from ...table.columns import Column, NumberColumn, OrderedColumn, RankColumn
+from ...table.columns import Column, OrderedColumn, RankColumn
 from ...table.rows import Rows
 from ...table.sampling import Sample, draw
 
@@ -36,13 +35,11 @@ class Tally(NamedTuple):
     bins: Bins | None
     #: (clusters, bins or codes), with the missing last.
     weights: Floats
-    #: The least value, of a column of integers.
-    lowest: Number | None
 
     def shares(self, place: int) -> tuple[Floats, Floats]:
         """Of one cluster, and of all rows."""
-        own, whole = self.weights[place], self.weights.sum(axis=0)
-        return own / (own.sum() or 1), whole / whole.sum()
+        segment, whole = self.weights[place], self.weights.sum(axis=0)
+        return segment / (segment.sum() or 1), whole / whole.sum()
 
     def gap(self, place: int) -> float:
         """The most by which a cluster's share of one value, or up to one value, is unusual."""
@@ -56,7 +53,8 @@ Tallies: TypeAlias = Mapping[Hashable, Tally]
 def tallies(model: Model, rows: Rows) -> Tallies:
     sample = draw(rows, _SAMPLED, 0)
     plan = [(column, _bins(column, sample, model.tree)) for column in watched(model.space)]
-    return {own.column.name: own for own in rows.reduce(partial(_count, model.tree, plan), _merge)}
+    counted = rows.reduce(partial(_count, model.tree, plan), _merge)
+    return {tally.column.name: tally for tally in counted}
 
 
 def _bins(column: Column, sample: Sample, tree: RuleTree) -> Bins | None:
@@ -80,21 +78,13 @@ def _count(tree: RuleTree, plan: Sequence[tuple[Column, Bins | None]], block: Bl
     found = []
     for column, bins in plan:
         values, size = block[column], code_count(column) if bins is None else len(bins) + 1
-        missing, lowest = values.is_missing(), None
+        missing = values.is_missing()
         codes = values.data.astype(np.intp) if bins is None else bins.of(values)
         cells = places * size + np.where(missing, size - 1, codes)
         weights = np.bincount(cells, block.weights, clusters * size).astype(float)
-        if isinstance(column, NumberColumn) and column.whole and not missing.all():
-            lowest = values.data[~missing].min().item()
-        found.append(Tally(column, bins, weights.reshape(clusters, size), lowest))
+        found.append(Tally(column, bins, weights.reshape(clusters, size)))
     return found
 
 
 def _merge(first: list[Tally], second: list[Tally]) -> list[Tally]:
-    return [
-        a._replace(
-            weights=a.weights + b.weights,
-            lowest=min((own for own in (a.lowest, b.lowest) if own is not None), default=None),
-        )
-        for a, b in zip(first, second, strict=True)
-    ]
+    return [a._replace(weights=a.weights + b.weights) for a, b in zip(first, second, strict=True)]

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...fitting.options import MOST_LEAVES
 from ...model.distributions import watched
-from ...model.figures import Figure, Figures, Match
+from ...model.figures import Figure, Figures, Match, averaged
 from ...model.model import Model, default_name
 from ...model.notes import Note, Subject
 from ...model.released import column_weights_of, note_from_sentence
@@ -24,7 +24,7 @@ from .column_names import name_from
 from .columns import column_from, split_from
 from .fields import Field, FormatError
 from .settings import label_from, settings_from
-from .statistics import distribution_from, outcomes_from
+from .statistics import distribution_from, observed_from, outcomes_from
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -51,6 +51,12 @@ def model_from(top: Field) -> Model:
             for label, field in clusters.items()
             if settings.method == EXPLAIN
         },
+        observed={
+            name: observed_from(field["observed"], columns[name], tree)
+            for name, field in listed.items()
+            if "observed" in field
+        },
+        weighted=top.get("weighted", False).flag(),
     )
     _check_rows(tree, figures, nodes, clusters)
     _check_centers(space, figures, clusters)
@@ -194,7 +200,13 @@ def _figure(field: Field, space: Space) -> Figure:
         center=field["center"].numbers(space.width),
         weight=field["weight"].figure(),
         shares=field.get("shares").optional(lambda shares: shares.numbers(len(space.heights))),
+        means=field.get("means").optional(lambda means: _means(means, space)),
     )
+
+
+def _means(field: Field, space: Space) -> Floats:
+    size = len(averaged(space))
+    return np.array([mean.optional(Field.number) for mean in field.items(size, size)], float)
 
 
 def _reference(field: Field, space: Space, settings: Settings) -> Floats:

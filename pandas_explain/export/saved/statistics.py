@@ -1,4 +1,4 @@
-"""The outcomes' sums and the columns' distributions, to JSON and back."""
+"""The outcomes' sums, and the columns' distributions and observed values, to JSON and back."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ import numpy as np
 
 from ...core.moments import Moments
 from ...model.distributions import Distribution
+from ...model.observed import Observed
 from ...model.sums import Outcome, Sums, code_count
 from ...model.tree import RuleTree
 from ...table.columns import CategoryColumn, Column, RankColumn
-from .fields import Field, Json
+from .fields import Field, Json, plain_json
 
 
 def leaf_outcomes_json(outcomes: tuple[Outcome, ...], position: int) -> list[Json | None]:
@@ -50,6 +51,27 @@ def _sums_from(column: Column, leaves: list[Field]) -> Sums | None:
     means = np.array([[leaf["mean"].number()] for leaf in leaves], float)
     scatters = np.array([leaf["scatter"].figure() for leaf in leaves])
     return Sums(weights, squares, Moments(weights[:, 0], means, scatters))
+
+
+def observed_json(observed: Observed, tree: RuleTree) -> Json:
+    return {
+        "missing_in": [at for at, has in zip(tree.leaves, observed.missing, strict=True) if has],
+        "codes": sorted(observed.codes),
+        "extremes": observed.extremes and list(map(plain_json, observed.extremes)),
+        "whole": observed.whole,
+    }
+
+
+def observed_from(field: Field, column: Column, tree: RuleTree) -> Observed:
+    leaves = {item.count() for item in field["missing_in"].items()}
+    codes = (item.count(most=code_count(column) - 1) for item in field["codes"].items())
+    ends = field["extremes"].optional(lambda pair: [end.number() for end in pair.items(2, 2)])
+    return Observed(
+        np.array([at in leaves for at in tree.leaves]),
+        frozenset(codes),
+        None if ends is None else (ends[0], ends[1]),
+        field["whole"].flag(),
+    )
 
 
 def distribution_json(distribution: Distribution) -> Json:

@@ -1,5 +1,7 @@
 """A model as the JSON document of the current version."""
 
+import math
+
 from ...model.distributions import watched
 from ...model.figures import Figure
 from ...model.model import Model
@@ -10,7 +12,7 @@ from .column_names import name_json
 from .columns import column_json, split_json
 from .fields import Json, figure_json
 from .settings import settings_json
-from .statistics import distribution_json, leaf_outcomes_json
+from .statistics import distribution_json, leaf_outcomes_json, observed_json
 
 FORMAT = "pandas-explain"
 VERSION = 2
@@ -37,6 +39,7 @@ def document(model: Model) -> Json:
         "settings": settings_json(model.settings),
         **({} if model.edited is None else {"edited": model.edited}),
         "first_free_number": model.first_free_number,
+        "weighted": model.figures.weighted,
         "agreement": figure_json(model.figures.agreement),
         "reference_cost": figure_json(model.figures.reference_cost),
         "reference_centers": model.reference.tolist(),
@@ -54,6 +57,8 @@ def _column(model: Model, column: Column) -> Json:
         written["missing_height"] = gaps.height
     if distribution := (model.distributions or {}).get(column.name):
         written["distribution"] = distribution_json(distribution)
+    if observed := model.figures.observed.get(column.name):
+        written["observed"] = observed_json(observed, model.tree)
     return written
 
 
@@ -82,10 +87,14 @@ def _node(model: Model, at: int) -> Json:
 
 
 def _figures(figure: Figure) -> Json:
-    return {
+    written = {
         "rows": figure.rows,
         "weight": figure_json(figure.weight),
         "cost": figure_json(figure.cost),
         "center": figure.center.tolist(),
-        **({} if figure.shares is None else {"shares": figure.shares.tolist()}),
     }
+    if figure.shares is not None:
+        written["shares"] = figure.shares.tolist()
+    if figure.means is not None:
+        written["means"] = [mean if math.isfinite(mean) else None for mean in figure.means.tolist()]
+    return written

@@ -1,10 +1,8 @@
-"""The cluster colours of the HTML table, the widget and the plots."""
+"""Each cluster's colour."""
 
 from ..model.model import Model
 from ..model.palette import PALETTE
 from ..model.tree import Label
-
-__all__ = ["PALETTE", "cluster_colors"]
 
 
 def cluster_colors(model: Model) -> dict[Label, str]:

@@ -1,0 +1,206 @@
+"""The plain wording of a condition: what a person would write to pick out the same rows.
+
+It is true of the table's rows, where a missing value meets no comparison. The exact wording in
+`model.conditions` also places values that the table does not have.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..messages import in_words
+from ..model.conditions import Among, Condition, Range
+from ..model.model import Model
+from ..model.observed import Observed
+from ..model.rule import Term, merged
+from ..table.cells.dtypes import Level
+from ..table.cells.quoting import level_text, name_text
+from ..table.cells.values import Number
+from ..table.columns import (
+    CategoryColumn,
+    Column,
+    DateColumn,
+    GapColumn,
+    NumberColumn,
+    OrderedColumn,
+    RankColumn,
+)
+from .formats import threshold_text, visible
+
+# So many values are always listed. More are listed only if they are fewer than the others.
+_FEW_VALUES = 3
+_MOST_VALUES_IN_WORDS = 8
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The value is one of `levels`, or with `negated` it is present and none of them."""
+
+    column: Column
+    levels: Sequence[Level] = ()
+    negated: bool = False
+    or_missing: bool = False
+    #: The table has missing values that a reader might take a negation to include.
+    but_missing: bool = False
+
+    @property
+    def comparison(self) -> str:
+        texts = ", ".join(map(level_text, self.levels))
+        if not self.levels:
+            return "is not missing" if self.negated else "is missing"
+        if self.negated:
+            return f"not in {{{texts}}}"
+        return f"= {texts}" if len(self.levels) == 1 else f"in {{{texts}}}"
+
+    @property
+    def text(self) -> str:
+        name = name_text(self.column.name)
+        if self.levels and self.or_missing:
+            return f"({name} {self.comparison} or {name} is missing)"
+        if self.levels and self.but_missing:
+            return f"({name} {self.comparison} and {name} is not missing)"
+        return f"{name} {self.comparison}"
+
+    @property
+    def words(self) -> str:
+        """What follows "{column} is" in a sentence."""
+        if not self.levels:
+            return "known" if self.negated else "missing"
+        names_missing = self.but_missing if self.negated else self.or_missing
+        texts = [*map(visible, self.levels), *["missing"] * names_missing]
+        listed = in_words(texts, _MOST_VALUES_IN_WORDS, "or")
+        return f"anything but {listed}" if self.negated else listed
+
+
+@dataclass(frozen=True)
+class Span:
+    """The value lies within `bounds`."""
+
+    bounds: Range
+    or_missing: bool
+    #: All of the table's values are integers.
+    whole: bool
+    #: The table's one value within the bounds, if it is plain that there is only one.
+    only: Number | None
+
+    @property
+    def column(self) -> OrderedColumn:
+        return self.bounds.column
+
+    @property
+    def text(self) -> str:
+        name = name_text(self.column.name)
+        if self.only is None:
+            comparison = self.bounds.comparison(name)
+        else:
+            comparison = f"{name} = {self.column.text(self.only)}"
+        return f"({comparison} or {name} is missing)" if self.or_missing else comparison
+
+    @property
+    def words(self) -> str:
+        """What follows "{column} is" in a sentence."""
+        return self._bounds_in_words() + ", or missing" * self.or_missing
+
+    def _bounds_in_words(self) -> str:
+        column, low, high = self.column, self.bounds.low, self.bounds.high
+        if self.only is not None:
+            return threshold_text(column, self.only)
+        if isinstance(column, RankColumn):
+            levels = _levels_within(self.bounds)
+            return f"{visible(levels[0])} to {visible(levels[-1])}"
+        is_date = isinstance(column, DateColumn)
+        if low is None:
+            assert high is not None
+            return f"{threshold_text(column, high)} or {'earlier' if is_date else 'less'}"
+        over = f"{'after' if is_date else 'over'} {threshold_text(column, low)}"
+        if high is None:
+            return f"{low + 1} or more" if self.whole and low in range(10) else over
+        if self.whole:
+            return f"{threshold_text(column, low + 1)} to {threshold_text(column, high)}"
+        return f"{over} and up to {threshold_text(column, high)}"
+
+
+Clause = Listing | Span
+
+
+def rule_text(alternatives: Sequence[Sequence[Clause]]) -> str:
+    texts = [" and ".join(clause.text for clause in clauses) for clauses in alternatives]
+    if len(texts) == 1 or not all(texts):
+        return min(texts) or "all rows"
+    pairs = zip(texts, alternatives, strict=True)
+    return " or ".join(f"({text})" if len(clauses) > 1 else text for text, clauses in pairs)
+
+
+def plain_term(model: Model, term: Term, positions: Iterable[int]) -> list[Clause]:
+    """A clause for each column of a term that holds of the leaves at these positions."""
+    [term] = merged([term])
+    ranged = {held.column.name for held in term if isinstance(held, Range)}
+    positions = list(positions)
+    return [
+        plain_clause(model, held, term, positions)
+        for held in term
+        if isinstance(held, Range) or held.column.name not in ranged
+    ]
+
+
+def plain_clause(model: Model, held: Condition, term: Term, positions: Sequence[int]) -> Clause:
+    """`term` is all that holds of these rows, and tells whether any can be missing."""
+    if isinstance(held.column, GapColumn):
+        return Listing(held.column.of, negated=not held.takes_missing)
+    name = held.column.name
+    observed = model.figures.observed.get(name) or _vouched_for(model, held.column)
+    takes_missing = all(other.takes_missing for other in term if other.column.name == name)
+    or_missing = takes_missing and bool(observed.missing[positions].any())
+    if isinstance(held, Among):
+        return _listing(held, observed, or_missing)
+    if isinstance(held.column, RankColumn) and len(_levels_within(held)) <= _FEW_VALUES:
+        return Listing(held.column, _levels_within(held), or_missing=or_missing)
+    return Span(held, or_missing, observed.whole, _only_value(held, observed))
+
+
+def _vouched_for(model: Model, column: Column) -> Observed:
+    """For a tree from a file of version 1 or 2, which tells only what the whole table had."""
+    counts = model.distributions[column.name].counts if model.distributions else np.zeros(1)
+    missing = np.full(len(model.tree.leaves), column.had_missing or counts[-1] > 0)
+    if isinstance(column, CategoryColumn):
+        codes = np.flatnonzero(column.trained_codes() | (counts > 0))
+        return Observed(missing, frozenset(codes.tolist()))
+    is_flag = isinstance(column, NumberColumn) and column.flag
+    return Observed(missing, extremes=(0, 1) if is_flag else None, whole=is_flag)
+
+
+def _listing(held: Among, observed: Observed, or_missing: bool) -> Listing:
+    column = held.column
+    present = observed.codes - {column.missing_code}
+    inside = present - held.codes if held.negated else present & held.codes
+    outside = present - inside
+    # Pooled and unseen values have no names, so their side cannot be listed.
+    can_list, can_negate = column.other_code not in inside, column.other_code not in outside
+    is_short = len(inside) <= _FEW_VALUES or len(inside) < len(outside)
+    if not inside and or_missing:
+        return Listing(column)
+    if inside and can_list and (is_short or not can_negate or not outside):
+        listed = Among(column, inside)
+    else:
+        listed = Among(column, outside, negated=True) if inside and outside else held
+    listing = Listing(column, listed.levels, listed.negated, or_missing)
+    others_missing = not held.takes_missing and bool(observed.missing.any())
+    return replace(listing, but_missing=listed.negated and others_missing)
+
+
+def _levels_within(bounds: Range) -> Sequence[Level]:
+    assert isinstance(bounds.column, RankColumn)
+    start, stop = (None if end is None else int(end) + 1 for end in (bounds.low, bounds.high))
+    return bounds.column.levels[start:stop]
+
+
+def _only_value(bounds: Range, observed: Observed) -> Number | None:
+    low, high = bounds.low, bounds.high
+    least, greatest = observed.extremes or (None, None)
+    if high is not None and (high == least or (observed.whole and low == high - 1)):
+        return high
+    is_greater_of_two = observed.whole and low is not None and (least, greatest) == (low, low + 1)
+    return greatest if is_greater_of_two else None

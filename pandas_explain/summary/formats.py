@@ -1,0 +1,114 @@
+"""How every view writes counts, shares, means and the user's own text."""
+
+from __future__ import annotations
+
+import math
+import unicodedata
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from ..axes.bins import tick_texts, with_commas
+from ..table.cells.roundness import TIME_UNITS
+from ..table.cells.values import Number
+from ..table.columns import DurationColumn, NumberColumn, OrderedColumn
+
+#: Writes one value, with so many digits more than usual.
+Format: TypeAlias = Callable[[Any, int], str]
+
+NO_VALUE = "–"
+# Numbers in this range are likely to be years, which take no comma.
+_YEARS = (1800, 2100)
+
+
+def printable(text: str) -> str:
+    """Text with line breaks or control characters is shown as Python would write it."""
+    spaced = "".join(" " if unicodedata.category(letter) == "Zs" else letter for letter in text)
+    # Emoji and Persian words hold joiners, which Python does not count as printable.
+    return text if spaced.replace("\u200c", "").replace("\u200d", "").isprintable() else repr(text)
+
+
+def visible(value: object) -> str:
+    """A column's name or a value, for a place where no quotes could show that it is blank."""
+    return printable(str(value)) if str(value).strip() else "(blank)"
+
+
+def count_text(number: int, noun: str = "") -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}" if noun else f"{number:,}"
+
+
+def share_text(share: float, more_digits: int = 0) -> str:
+    """A whole percentage, with more digits where that would read as none or all."""
+    if math.isnan(share):
+        return NO_VALUE
+    share = min(max(round(share, 12), 0.0), 1.0)
+    if share in (0, 1):
+        return f"{share:.0%}"
+    for digits in range(more_digits, 3):
+        text = f"{share:.{digits}%}"
+        if 1 <= round(float(text[:-1]) * 10**digits) < 100 * 10**digits:
+            return text
+    return "<0.01%" if share < 0.5 else ">99.99%"
+
+
+def multiple_text(multiple: float) -> str:
+    return f"{multiple:,.{int(multiple < 10)}f}"
+
+
+def size_text(rows: int, total: int) -> str:
+    return f"{count_text(rows, 'row')} ({share_text(rows / total)})"
+
+
+def threshold_text(column: OrderedColumn, threshold: Number) -> str:
+    """A threshold in a sentence. As in a rule, nothing is rounded away."""
+    if isinstance(column, DurationColumn):
+        return tick_texts(column, [threshold])[0]
+    text = column.text(threshold)
+    is_amount = isinstance(column, NumberColumn) and threshold not in range(*_YEARS)
+    return with_commas(text) if is_amount else text
+
+
+def mean_format(means: Sequence[Any]) -> Format:
+    """The format with just the digits that tell these means apart."""
+    known = [mean for mean in means if not pd.isna(mean)]
+    write = _format_of_known(known or [1.0])
+    return lambda value, more_digits: NO_VALUE if pd.isna(value) else write(value, more_digits)
+
+
+def _format_of_known(means: list[Any]) -> Format:
+    if isinstance(means[0], pd.Timestamp):
+        days = (max(means).as_unit("us") - min(means).as_unit("us")).days
+        return partial(_date_text, days < 3)
+    if isinstance(means[0], pd.Timedelta):
+        longest = max(abs(_nanoseconds(mean)) for mean in means)
+        unit = next((name for name, size in TIME_UNITS.items() if longest >= 2 * size), "ns")
+        write = _number_format([_nanoseconds(mean) / TIME_UNITS[unit] for mean in means])
+        return lambda value, more: f"{write(_nanoseconds(value) / TIME_UNITS[unit], more)} {unit}"
+    if isinstance(means[0], float):
+        return _number_format(means)
+    # Periods, and integers too large for a float.
+    return lambda value, _: str(value)
+
+
+def _date_text(with_clock: bool, moment: pd.Timestamp, more_digits: int) -> str:
+    day, clock = moment.isoformat(" ", "seconds").split(" ")
+    return f"{day} {clock[:8]}" if with_clock or more_digits else day
+
+
+def _nanoseconds(duration: pd.Timedelta) -> float:
+    return duration / pd.Timedelta(seconds=1) * 1e9
+
+
+def _number_format(means: list[float]) -> Format:
+    largest = max(map(abs, means)) or 1.0
+    span = max(min(max(means) - min(means), largest), largest * 1e-6)
+    span = span if len(set(means)) > 1 else largest / 10
+    decimals = max(0, 1 - math.floor(math.log10(span / 2)))
+    if decimals > 5 or largest >= 1e12:
+        digits = 2 + math.ceil(math.log10(largest / span))
+        return lambda value, more: f"{value:.{digits + more}g}"
+    comma = "" if _YEARS[0] <= min(means) and largest < _YEARS[1] else ","
+    # Adding 0.0 turns a negative zero into zero.
+    return lambda value, more: f"{round(value, decimals + more) + 0.0:{comma}.{decimals + more}f}"

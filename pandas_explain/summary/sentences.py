@@ -1,0 +1,76 @@
+"""Sentences on a whole tree that several views share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from ..messages import counted, in_words
+from ..model.model import Model
+from ..model.splits import SetSplit
+from ..table.cells.quoting import level_text, name_text
+from ..table.columns import CategoryColumn, GapColumn, OrderedColumn
+from .formats import share_text
+
+_MOST_CATEGORIES_PLACED = 2
+
+
+def price_sentence(model: Model) -> str:
+    figures, k = model.figures, len(model.reference)
+    if model.explained:
+        # Rows without labels are costed at the nearest of the saved centres.
+        labelled = not math.isnan(figures.agreement)
+        reference = "the given clusters" if labelled else "the explained clustering's centres"
+    else:
+        reference = f"unconstrained {model.objective.title}"
+        reference += "" if k == len(model.names) else f" with {counted(k, 'cluster')}"
+    if math.isfinite(figures.price):
+        sentence = f"Price of explainability: {figures.price:.3f} times the cost of {reference}"
+    else:
+        sentence = f"Price of explainability: infinite, as the cost of {reference} is 0"
+    if math.isnan(figures.agreement):
+        return f"{sentence}."
+    return f"{sentence}; {share_text(figures.agreement)} of rows agree."
+
+
+def quality_sentence(model: Model) -> str:
+    """The price, but for segments and for rules on other columns what they account for."""
+    if model.explained or not (model.settings.suggests_names or model.space.rule_columns):
+        return price_sentence(model)
+    subject = "segments" if model.settings.suggests_names else "clusters"
+    names = model.space.names
+    where = in_words(map(name_text, names)) if len(names) < 4 else counted(len(names), "column")
+    share = share_text(model.figures.variation_accounted_for)
+    return f"The {subject} account for {share} of the variation in {where}."
+
+
+def new_values_sentence(model: Model) -> str | None:
+    """Where the values go that plain rules do not mention. None if there are no splits."""
+    columns = model.tree.essential.columns
+    tested = {column.name for column in columns if isinstance(column, GapColumn)}
+    by_median = [
+        name_text(column.name)
+        for column in columns
+        if isinstance(column, OrderedColumn) and column.name not in tested
+    ]
+    places = [f"a missing {in_words(by_median, last='or')} goes with the median"] * bool(by_median)
+    places += list(_places_of_new_categories(model))[:_MOST_CATEGORIES_PLACED]
+    if not places:
+        return "tree.rules says where new and missing values go." if columns else None
+    return f"In new rows, {in_words(places)}: see tree.rules for all new and missing values."
+
+
+def _places_of_new_categories(model: Model) -> Iterator[str]:
+    """A value that no split lists goes the same way as every new one."""
+    tree = model.tree.essential
+    splits = [b.split for b in tree.branches.values() if isinstance(b.split, SetSplit)]
+    for column in tree.columns:
+        if isinstance(column, CategoryColumn) and not isinstance(column, GapColumn):
+            listed = {code for split in splits if split.column is column for code in split.codes}
+            unlisted = [level for code, level in enumerate(column.levels) if code not in listed]
+            kinds = ["new"] * (not column.boolean) + ["missing"] * (
+                column.missing_code not in listed
+            )
+            if unlisted and kinds:
+                name, level = name_text(column.name), level_text(unlisted[0])
+                yield f"a {' or '.join(kinds)} {name} goes with {level}"

@@ -1,0 +1,219 @@
+"""A tree's sizes, means, intervals, marks and plain conditions, each worked out when first used."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..fitting.options import column_list
+from ..messages import counted
+from ..model.conditions import Among
+from ..model.distributions import watched
+from ..model.model import Model
+from ..model.sums import Sums, sums_by
+from ..model.tree import ROOT, Label
+from ..table.cells.quoting import name_text
+from ..table.columns import CategoryColumn, Column, RankColumn
+from ..table.rows import Rows
+from ..table.survey.choosing import Chooser
+from ..table.survey.survey import survey_of
+from .colors import cluster_colors
+from .conditions import Clause, plain_clause, plain_term, rule_text
+from .features import MISSING, Feature, features_of
+from .intervals import Groups
+
+# Of an outcome with many values, the views show the commonest.
+_MOST_VALUES_SHOWN = 3
+_VISIBLE_SHARE = 0.005
+
+
+class Cluster(NamedTuple):
+    #: Its place in every list that runs over the clusters.
+    place: int
+    label: Label
+    name: str
+    color: str
+    rows: int
+    share: float
+    weight_share: float
+
+
+class Summary:
+    """Outcomes and conditions come from the model. The other columns' features need `rows`.
+
+    With `of_nodes`, each feature has a reading for every node too, at `place_of_node`.
+    """
+
+    def __init__(self, model: Model, rows: Rows | None = None, *, of_nodes: bool = False) -> None:
+        self.model, self.rows = model, rows
+        self._nodes = list(model.tree.nodes) if of_nodes else []
+
+    @cached_property
+    def clusters(self) -> list[Cluster]:
+        figures, colors = self.model.figures, cluster_colors(self.model)
+        whole = figures.nodes[ROOT]
+        return [
+            Cluster(
+                place,
+                label,
+                name,
+                colors[label],
+                figures.clusters[label].rows,
+                figures.clusters[label].rows / whole.rows,
+                figures.clusters[label].weight / (whole.weight or np.nan),
+            )
+            for place, (label, name) in enumerate(self.model.names.items())
+        ]
+
+    @property
+    def weighted(self) -> bool:
+        """Whether some rows count more than others, or so many count for nothing that it shows."""
+        gaps = (abs(cluster.share - cluster.weight_share) for cluster in self.clusters)
+        return self.model.figures.weighted or any(gap >= _VISIBLE_SHARE for gap in gaps)
+
+    @cached_property
+    def groups(self) -> Groups:
+        tree, figures = self.model.tree, self.model.figures
+        members = [*tree.clusters.values(), *([node] for node in self._nodes)]
+        return Groups(
+            [[position for node in nodes for position in tree.spans[node]] for nodes in members],
+            np.array([sum(figures.nodes[node].rows for node in nodes) for nodes in members]),
+            len(tree.clusters),
+        )
+
+    @cached_property
+    def place_of_node(self) -> dict[int, int]:
+        return {node: place for place, node in enumerate(self._nodes, len(self.model.names))}
+
+    def is_exact(self, exact: bool | None = None) -> bool:
+        """Unless the user chooses, only segments are shown with plain rules."""
+        if not isinstance(exact, bool | np.bool_ | None):
+            raise TypeError(f"exact must be True, False or None, but is {exact!r}.")
+        return not self.model.settings.suggests_names if exact is None else bool(exact)
+
+    @cached_property
+    def alternatives(self) -> dict[Label, list[list[Clause]]]:
+        """For each cluster, the sets of plain conditions of which its rows meet at least one."""
+        tree = self.model.tree
+        return {
+            label: [plain_term(self.model, term, positions) for term in terms]
+            for (label, terms), positions in zip(
+                tree.terms.items(), self.groups.leaves, strict=False
+            )
+        }
+
+    def rule_texts(self, exact: bool | None = None) -> dict[Label, str]:
+        if self.is_exact(exact):
+            return {label: str(rule) for label, rule in self.model.rules.items()}
+        return {label: rule_text(clauses) for label, clauses in self.alternatives.items()}
+
+    def path_clauses(self, node: int) -> list[Clause]:
+        tree = self.model.tree
+        return plain_term(self.model, tree.paths[node], tree.spans[node])
+
+    def step_clause(self, node: int) -> Clause:
+        """The condition that leads to a node from its parent."""
+        tree = self.model.tree
+        step, path = tree.step(node), tree.paths[node]
+        if isinstance(step, Among):
+            # Only the values that earlier splits on the column left.
+            step = next(held for held in path if held.column is step.column)
+        return plain_clause(self.model, step, path, tree.spans[node])
+
+    def step_text(self, node: int) -> str:
+        """The same as text, in the wording of the tree's rules."""
+        return str(self.model.tree.step(node)) if self.is_exact() else self.step_clause(node).text
+
+    @cached_property
+    def outcome_features(self) -> dict[Column, list[Feature]]:
+        """Every feature of each outcome that the rows have. It needs no rows."""
+        return {
+            column: list(features_of(column, sums, self.groups, among_present=True))
+            for column, sums in self.model.outcomes
+            if sums is not None
+        }
+
+    @cached_property
+    def outcomes(self) -> list[Feature]:
+        """What the views show: a mean, the share of "yes", or those of the commonest values."""
+        return [shown for pair in self.outcome_features.items() for shown in _shown(*pair)]
+
+    @cached_property
+    def omissions(self) -> list[str]:
+        """A sentence for each outcome that has values beyond those shown."""
+        sentences = []
+        for column, features in self.outcome_features.items():
+            hidden = [f for f in features if f.code != MISSING and f not in self.outcomes]
+            if hidden and not (len(hidden) == 1 and hidden[0].is_level and _has_two_values(column)):
+                named = all(feature.is_level for feature in hidden)
+                more = counted(len(hidden), "more value") if named else "more values"
+                sentences.append(f"{name_text(column.name)} has {more}, not shown here.")
+        return sentences
+
+    @cached_property
+    def described(self) -> list[Feature]:
+        """The features of the columns that are clustered on or cut. Empty without rows."""
+        columns = watched(self.model.space)
+        return [] if self.rows is None else self._features(self.rows, columns, among_present=False)
+
+    @property
+    def described_without_outcomes(self) -> list[Feature]:
+        """For views that show the outcomes beside them."""
+        outcomes = {outcome.column.name for outcome in self.model.outcomes}
+        return [feature for feature in self.described if feature.column.name not in outcomes]
+
+    def features(self, rows: Rows, names: object, *, among_present: bool = False) -> list[Feature]:
+        """Those of any columns of the frame, by default the ones clustered on."""
+        columns = self._columns(rows, self.model.space.names if names is None else names)
+        return self._features(rows, columns, among_present)
+
+    def _features(
+        self, rows: Rows, columns: Sequence[Column], among_present: bool
+    ) -> list[Feature]:
+        return [
+            feature
+            for column, sums in zip(columns, self._sums(rows, columns), strict=True)
+            for feature in features_of(column, sums, self.groups, among_present=among_present)
+        ]
+
+    def _sums(self, rows: Rows, columns: Sequence[Column]) -> list[Sums]:
+        """By leaf. The last ones are kept with the rows, for the next view of the same tree."""
+        tree, kept = self.model.tree, rows.memo("sums")
+        key = tuple(tree.branches.items()), tuple(columns)
+        if key not in kept:
+            if any(column not in rows.columns for column in columns):
+                rows = Rows(rows.source, list(dict.fromkeys([*tree.columns, *columns])))
+            kept.clear()
+            kept[key] = sums_by(rows, columns, tree.route, len(tree.leaves))
+        return kept[key]
+
+    def _columns(self, rows: Rows, names: object) -> list[Column]:
+        """The model's columns where it has them. Any others are surveyed now."""
+        model, source, clean = self.model, rows.source, self.model.settings.clean
+        if isinstance(names, list) and all(isinstance(name, Hashable) for name in names):
+            names = list(dict.fromkeys(names))
+        wanted = column_list(names, source.names)
+        source.require(wanted, "columns names")
+        fitted = [*(outcome.column for outcome in model.outcomes), *model.space.all_columns]
+        known = {column.name: column for column in reversed(fitted)}
+        if others := [name for name in wanted if name not in known]:
+            chooser = Chooser(survey_of(source, others, clean=clean), clean=clean)
+            known |= zip(others, chooser.described(others, "columns", ()), strict=True)
+        return [known[name] for name in wanted]
+
+
+def _has_two_values(column: Column) -> bool:
+    return isinstance(column, CategoryColumn | RankColumn) and len(column.levels) == 2
+
+
+def _shown(column: Column, features: list[Feature]) -> list[Feature]:
+    if not isinstance(column, CategoryColumn | RankColumn):
+        return features[:1]
+    values = [feature for feature in features if feature.is_level]
+    if _has_two_values(column):
+        # Failing a "yes" or a code 1, the last: the higher, or in training the rarer.
+        return [f for f in values if f.is_yes or f.value in ("1", "1.0")] or values[-1:]
+    return sorted(values, key=lambda feature: -feature.whole)[:_MOST_VALUES_SHOWN]
