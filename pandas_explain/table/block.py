@@ -25,11 +25,11 @@ _CELLS_PER_CHUNK = 700_000
 class Block:
     values: dict[Hashable, Values]
     size: int
-    #: A row of weight 0 gets a label and is counted, but has no say in any scale, centre or cut.
+    #: A row of weight 0 gets a label and is counted, but affects no scale, centre or cut.
     sample_weights: Floats | None = None
     #: Each row's index among the labels given to `explain`, or −1 for noise.
     given: Ints | None = None
-    #: For a chunk, the place of its first row in the block that it was cut from.
+    #: For a chunk, the position of its first row in the block that it was cut from.
     start: int = 0
 
     @classmethod
@@ -37,7 +37,7 @@ class Block:
         pairs = zip(columns, partition.columns([column.name for column in columns]), strict=True)
         size = len(partition.frame)
         read = map_in_order(lambda pair: pair[0].read(pair[1]), pairs, size > 50_000)
-        values = {column.key: found for column, found in zip(columns, read, strict=True)}
+        values = {column.key: cells for column, cells in zip(columns, read, strict=True)}
         return cls(values, size, partition.weights())
 
     @classmethod
@@ -79,7 +79,7 @@ class Block:
         return np.concatenate(list(self.map_chunks(Block._hashed)))
 
     def equal_rows(self, hashes: Hashes, rows: Ints) -> tuple[Ints, Ints]:
-        """Among these rows, which have these hashes: the group of each, and each group's first."""
+        """Group the equal ones among `rows`. Gives each row's group and each group's first row."""
         weights = [] if self.sample_weights is None else [Values(self.sample_weights)]
         return equal_rows([*self._cells(), *weights], hashes, rows)
 
@@ -91,7 +91,7 @@ class Block:
         return hashes if self.sample_weights is None else with_weights(hashes, self.sample_weights)
 
     def map_chunks(self, step: Callable[[Block], T]) -> Iterator[T]:
-        """The step's result for each run of rows, in order. An empty block is one chunk."""
+        """The step's result for each chunk of rows, in order. An empty block is one chunk."""
         length = min(max(_CELLS_PER_CHUNK // max(1, len(self.values)), 4096), 65_536)
 
         def visit(start: int) -> T:

@@ -8,7 +8,10 @@ import pandas as pd
 
 
 def as_column_name(name: Any) -> Any:
-    """Plain Python values, and one NaN for all: it equals nothing, so is found by identity."""
+    """The label as a plain Python value that works as a dictionary key.
+
+    Every NaN becomes `np.nan`: a NaN equals nothing, so a lookup can only match the same object.
+    """
     if isinstance(name, np.datetime64 | np.timedelta64):
         return pd.Index([name])[0]
     if isinstance(name, np.generic):

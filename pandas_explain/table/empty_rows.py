@@ -9,7 +9,7 @@ from .sources.base import empty_rows
 
 
 def count_empty_rows(source: Source, first: Sequence[Hashable] = ()) -> int:
-    """A look at the columns `first` may spare a lazy table the pass over all."""
+    """On a lazy table, check the columns `first` before reading all: often no row lacks them."""
     if first and not source.in_memory and not _count(source, first):
         return 0
     return _count(source, source.names)

@@ -34,7 +34,7 @@ def _distinct(partition: Partition) -> tuple[Ints, list[Level]]:
 
 
 def _tally(partition: Partition) -> tuple[Tally, dict[Level, Any]]:
-    """With the user's own object for each label that is counted by its text."""
+    """Counts of the labels, and the original object of each that is counted as text (a date)."""
     tally = Tally.of(*_distinct(partition), alone=partition.alone)[0]
     cells = plain(partition.extras[LABELS]).dropna().drop_duplicates()[: len(tally.counts)]
     return tally, {as_level(cell): cell for cell in cells if isinstance(cell, _KEPT_AS_THEY_ARE)}
@@ -45,7 +45,7 @@ def _merge(first: tuple[Tally, Any], second: tuple[Tally, Any]) -> tuple[Tally, 
 
 
 def given_labels(source: Source) -> tuple[Any, ...]:
-    """The distinct labels other than noise, in order. Very many are cut short."""
+    """The distinct labels other than noise, sorted. Of thousands, only the commonest are kept."""
     tally, objects = source.only([]).reduce(_tally, _merge)
     labels = [label for label in tally.counts if not _is_noise(label)]
     if len(set(map(type, objects.values()))) == 1 and objects.keys() >= set(labels):
@@ -58,7 +58,9 @@ def given_labels(source: Source) -> tuple[Any, ...]:
 
 def read_given(partition: Partition, labels: Sequence[Level]) -> Ints:
     """Each row's index among the labels: −1 for noise, and one past the end for a new label."""
-    codes, found = _distinct(partition)
-    positions = positions_among(labels, found, len(labels))
-    positions = [-1 if _is_noise(label) else at for label, at in zip(found, positions, strict=True)]
+    codes, distinct = _distinct(partition)
+    positions = positions_among(labels, distinct, len(labels))
+    positions = [
+        -1 if _is_noise(label) else at for label, at in zip(distinct, positions, strict=True)
+    ]
     return np.array([*positions, -1], np.int16).take(codes)

@@ -1,4 +1,4 @@
-"""Hashes of rows, which take the place of their positions wherever rows are drawn at random."""
+"""Hashes of rows. Sampling uses them as its random numbers, so row order cannot matter."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ Hashes: TypeAlias = NDArray[np.uint64]
 # The odd multipliers of SplitMix64.
 _STEP, _FINISH = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _HALF = np.uint64(32)
-# The bits of a NaN, which no value that is present has.
+# Stands for a missing value. It is the bit pattern of a NaN, so no real value has it.
 _MISSING = np.uint64(0x7FF8_5A5A_5A5A_5A5A)
 
 
@@ -26,8 +26,8 @@ def hash_rows(columns: Iterable[Values], size: int) -> Hashes:
     hashes = np.full(size, _FINISH)
     for values in columns:
         hashes ^= _words(values)
-        _stir(hashes, _STEP)
-    return _stir(hashes, _FINISH)
+        _mix(hashes, _STEP)
+    return _mix(hashes, _FINISH)
 
 
 def hash_values(values: Values) -> Hashes:
@@ -38,15 +38,15 @@ def hash_values(values: Values) -> Hashes:
 
 
 def with_weights(hashes: Hashes, weights: Floats) -> Hashes:
-    """The hashes of rows that also differ by weight. A weight of 1 changes nothing."""
+    """Mix each row's weight into its hash. A weight of 1 leaves the hash as it is."""
     words = (weights + 0.0).view(np.uint64) ^ np.float64(1).view(np.uint64)
-    return hashes ^ _stir(_stir(words, _STEP), _FINISH)
+    return hashes ^ _mix(_mix(words, _STEP), _FINISH)
 
 
 def uniforms(hashes: Hashes, seed: int) -> Floats:
     """A number in (0, 1] for each hash, as if drawn at random with this seed."""
     key = np.random.SeedSequence(seed).generate_state(1, np.uint64)
-    words = _stir(_stir(hashes ^ key, _STEP), _FINISH)
+    words = _mix(_mix(hashes ^ key, _STEP), _FINISH)
     return np.multiply(leading_bits(words, 53) + 1, 2.0**-53, dtype=float)
 
 
@@ -59,8 +59,8 @@ def equal_rows(
 ) -> tuple[Ints, Ints]:
     """Each row's group of equal rows, and the first row of each group.
 
-    `hashes` and the results are those of `rows`, if given. Equal hashes only propose a group:
-    the values decide.
+    If `rows` is given, `hashes` and the results refer to that selection. Rows with equal hashes are
+    also compared by value, so a hash collision cannot join different rows.
     """
     rows = np.arange(len(hashes)) if rows is None else rows
     groups, first = _groups(hashes)
@@ -68,8 +68,8 @@ def equal_rows(
     copies, originals = rows[later], rows[first[groups[later]]]
     for values in columns if len(later) else ():
         if not _same(values[copies], values[originals]):
-            own = values[rows]
-            codes = np.where(own.is_missing(), len(rows), pd.factorize(own.data)[0])
+            cells = values[rows]
+            codes = np.where(cells.is_missing(), len(rows), pd.factorize(cells.data)[0])
             groups, first = _groups(groups * (len(rows) + 1) + codes)
             originals = rows[first[groups[later]]]
     return groups, first
@@ -89,7 +89,7 @@ def _same(first: Values, second: Values) -> bool:
 
 
 def _words(values: Values) -> Hashes:
-    """64 bits for each value. An integer has those of its float, for as long as that is exact."""
+    """64 bits for each value. An integer gets the bits of the equal float, so 1 hashes as 1.0."""
     words: Hashes
     if values.is_float:
         # Adding zero turns −0 into 0.
@@ -101,13 +101,13 @@ def _words(values: Values) -> Hashes:
         words = floats.view(np.uint64)
         if max(-floats.min(initial=0), floats.max(initial=0)) >= EXACT_FLOATS:
             large = np.abs(floats) >= EXACT_FLOATS
-            words[large] = _stir(ticks[large].view(np.uint64), _STEP)
+            words[large] = _mix(ticks[large].view(np.uint64), _STEP)
     if values.missing is not None:
         words[values.missing] = _MISSING
     return words
 
 
-def _stir(words: Hashes, multiplier: np.uint64) -> Hashes:
+def _mix(words: Hashes, multiplier: np.uint64) -> Hashes:
     """Spread each bit over the others, in place and without making two words equal."""
     words *= multiplier
     words ^= words >> _HALF

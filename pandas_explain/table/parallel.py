@@ -23,7 +23,7 @@ from threadpoolctl import ThreadpoolController
 T = TypeVar("T")
 R = TypeVar("R")
 
-# Each thread holds a chunk, and the passes are bound by memory speed beyond this.
+# More threads would only use more memory, since memory bandwidth then limits the speed.
 _MOST_THREADS = 4
 _may_start_threads = ContextVar("may_start_threads", default=True)
 
@@ -74,7 +74,7 @@ class _Pool:
     def _serve(self) -> None:
         while task := self._tasks.get():
             task()
-            # Let go of its result while waiting for the next.
+            # Free the task's result while this thread waits for the next task.
             del task
 
 
@@ -101,7 +101,7 @@ def map_in_order(work: Callable[[T], R], items: Iterable[T], threaded: bool) -> 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """For a task of a scheduler that already keeps every core busy."""
+    """Start no threads within. For tasks of Dask or Spark, which already use every core."""
     token = _may_start_threads.set(False)
     try:
         with serial_blas():
@@ -135,7 +135,7 @@ def _limit() -> AbstractContextManager[object]:
 
 
 class _ProcessLimit:
-    """Held from when the first thread enters until the last one leaves."""
+    """Limits BLAS to one thread in the whole process, for as long as any thread is inside."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -145,7 +145,8 @@ class _ProcessLimit:
     def __enter__(self) -> None:
         with self._lock:
             if not self._holders and _blas_has_threads():
-                # Only the thread that set a limit may lift it, and the first in may leave early.
+                # Only the thread that set a limit can lift it, and the caller may finish before
+                # the others do. So a separate thread sets and lifts it.
                 keeper = self._undo.enter_context(closing(_Pool(1)))
                 limit = keeper.submit(_limit).result()
                 self._undo.callback(keeper.submit, partial(limit.__exit__, None, None, None))

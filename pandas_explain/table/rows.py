@@ -1,4 +1,4 @@
-"""All rows of a table, read by the fitted columns, for passes that merge."""
+"""All rows of a table as the fitted columns read them, with map-reduce passes over them."""
 
 from __future__ import annotations
 
@@ -44,17 +44,17 @@ class Rows:
         return {}
 
     def memo(self, key: Hashable) -> dict[Hashable, Any]:
-        """A place to keep results for later passes. Only rows in memory keep their positions."""
+        """A cache that lasts across passes. Row positions are stable only for a table in memory."""
         return self._memos.setdefault(key, {})
 
     def rescaled(self, columns: Sequence[Column]) -> Rows:
-        """For columns that read the same values, so that what was read and drawn is kept."""
+        """The same rows under columns that differ only in scaling, reusing values and samples."""
         rows = replace(self, columns=columns)
         vars(rows).update(resident=self.resident, _memos=self._memos)
         return rows
 
     def knowing(self, labels: Iterable[Level]) -> Rows:
-        """The same rows, knowing these labels too: an edit makes some that were not given."""
+        """The same rows with `labels` added to the given ones, since a split makes new ones."""
         known = set(self.given_labels)
         new = [label for label in labels if label not in known]
         if not known or not new:

@@ -1,7 +1,8 @@
-"""Draw a weighted sample of a table's rows by their content, so that their order has no effect.
+"""Draw a weighted sample of a table's rows that does not depend on their order.
 
-A row's hash is its random number. Equal rows therefore come into the sample together, where they
-are counted exactly, and a row that is known to be repeated often has a better chance to match.
+This is priority sampling, with each row's hash as its random number. Equal rows have one hash, so
+they are drawn together and counted exactly. To make up for sharing one draw, a row's score is
+multiplied by an estimate of its number of copies, made by counting rows in hash buckets.
 """
 
 from __future__ import annotations
@@ -21,16 +22,15 @@ from .hashing import Hashes, leading_bits, uniforms
 from .rows import Rows
 
 _PILOT_ROWS = 4000
-# Rows are counted by so many bits of their hash. More would tell fewer repeats from chance, in
-# a larger message from each partition.
+# Rows go into buckets by this many leading bits of their hash. More bits would detect rarer
+# repeats, but every partition would have to send a larger array of counts.
 _BUCKET_BITS = 18
-# Rows of weight 0 are counted apart, lest they change the draw of the others.
+# Rows of weight 0 get separate buckets, so that they cannot change which others are drawn.
 _WEIGHTLESS_BITS = 14
 # A bucket holds a repeated row if it is this many standard deviations fuller than most.
-_UNUSUAL = 3
-# A score keeps 12 bits, since its last digits may depend on the order in which sums were taken.
-# The point from which it rounds up is no round number, where many scores would lie.
-_DROPPED_BITS, _ROUNDS_UP = 2**40 - 1, 0x9E3779B97F
+_REPEAT_DEVIATIONS = 3
+# The offset is irregular so that round scores, which are common, lie far from a rounding boundary.
+_DROPPED_BITS, _ROUNDING_OFFSET = 2**40 - 1, 0x9E3779B97F
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Sample:
     block: Block
     #: How many rows of the table each row stands for.
     counts: Floats
-    #: How many of those were seen, and are equal to it. None if just the row itself.
+    #: How many exact copies of each row the table has. None means one of each.
     seen: Floats | None = None
 
     @property
@@ -58,7 +58,7 @@ class Sample:
 class _Candidates(NamedTuple):
     """Rows of a block that may yet be drawn."""
 
-    places: Ints
+    positions: Ints
     hashes: Hashes
     #: The row's score, times the number of copies that the whole table is thought to hold.
     scores: Floats
@@ -72,8 +72,8 @@ class _Candidates(NamedTuple):
 class _Drawn(NamedTuple):
     block: Block
     candidates: _Candidates
-    #: Rows by bucket, if they were counted.
-    tally: Ints | None
+    #: The number of rows in each hash bucket, if this pass counted them.
+    histogram: Ints | None
 
 
 def by_weight(block: Block) -> Floats:
@@ -89,19 +89,19 @@ def draw(rows: Rows, size: int, seed: int, score: Callable[[Block], Floats] = by
     copies = distinct.copies
     if copies.max(initial=1) == 1:
         return distinct
-    shares = _coarse(score(distinct.block)) * distinct.counts
+    shares = _rounded(score(distinct.block)) * distinct.counts
     if copies.sum() > size:
-        # Twice their due, so that enough are left to choose from.
+        # Cap each row at twice its expected number of draws, which leaves enough to choose from.
         copies = np.minimum(copies, np.ceil(2 * size * shares / shares.sum()))
-    places = np.repeat(np.arange(len(copies)), copies.astype(np.intp))
-    scores = (shares / copies)[places]
+    positions = np.repeat(np.arange(len(copies)), copies.astype(np.intp))
+    scores = (shares / copies)[positions]
     chosen, counts = select(scores, priorities(scores, np.random.default_rng(seed)), size)
-    places = places[chosen]
-    return Sample(distinct.block.take(places), counts * (distinct.counts / copies)[places])
+    positions = positions[chosen]
+    return Sample(distinct.block.take(positions), counts * (distinct.counts / copies)[positions])
 
 
 def pilot_of(rows: Rows, seed: int, at_least: int = 0) -> Sample:
-    """A first, rough look at the rows. It is drawn once for all who want it."""
+    """A small pilot sample for first estimates. It is cached, so all callers share one draw."""
     size, drawn = max(_PILOT_ROWS, at_least), rows.memo("pilots")
     if (size, seed) not in drawn:
         drawn[size, seed] = draw_distinct(rows, size, seed, rough=True)
@@ -116,24 +116,25 @@ def draw_distinct(
     *,
     rough: bool = False,
 ) -> Sample:
-    """Like `draw`, with equal rows held once. The first draw from a table also counts its repeats.
+    """Like `draw`, but equal rows appear once, with their number in `Sample.copies`.
 
-    That draw is made again in the light of them, unless a `rough` one will do: it is unbiased,
-    but misses a common row as easily as a rare one.
+    The first draw from a table also estimates how often rows repeat, and is then redone with those
+    estimates. `rough` skips that second pass: the sample is still unbiased, but is as likely to
+    miss a much repeated row as a unique one.
     """
-    known = rows.memo("repeats")
-    fits = rows.resident is not None and len(rows.resident) <= size
-    repeats = None if rough or fits else known.get(None)
-    step = partial(_draw, size + 1, seed, score, repeats, not (known or fits))
-    block, found, tally = rows.reduce_partitions(step, partial(_merge, size + 1))
-    if tally is not None:
-        known[None] = _repeats(tally)
+    cache = rows.memo("repeats")
+    takes_all = rows.resident is not None and len(rows.resident) <= size
+    repeats = None if rough or takes_all else cache.get(None)
+    step = partial(_draw, size + 1, seed, score, repeats, not (cache or takes_all))
+    block, candidates, histogram = rows.reduce_partitions(step, partial(_merge, size + 1))
+    if histogram is not None:
+        cache[None] = _repeats(histogram)
         if len(block) > size and not rough:
             return draw_distinct(rows, size, seed, score)
-    chosen, counts = select(found.scores, found.priorities, size)
-    order = found.hashes[chosen].argsort()
+    chosen, counts = select(candidates.scores, candidates.priorities, size)
+    order = candidates.hashes[chosen].argsort()
     chosen, counts = chosen[order], counts[order]
-    return Sample(block.take(chosen), counts * found.copies[chosen], found.copies[chosen])
+    return Sample(block.take(chosen), counts * candidates.copies[chosen], candidates.copies[chosen])
 
 
 def _draw(
@@ -141,51 +142,54 @@ def _draw(
     seed: int,
     score: Callable[[Block], Floats],
     repeats: Ints | None,
-    tallying: bool,
+    count_buckets: bool,
     block: Block,
 ) -> _Drawn:
     hashes = block.hashes
 
     def rank(chunk: Block) -> _Candidates:
-        own, scores = hashes[chunk.start : chunk.start + len(chunk)], _coarse(score(chunk))
+        rows = slice(chunk.start, chunk.start + len(chunk))
+        scores = _rounded(score(chunk))
         if repeats is not None:
-            scores *= repeats.take(_buckets(own, chunk))
-        places = np.arange(chunk.start, chunk.start + len(chunk))
-        return _Candidates(places, own, scores, scores / uniforms(own, seed), np.ones(len(own)))
+            scores *= repeats.take(_buckets(hashes[rows], chunk))
+        positions, ranks = np.arange(rows.start, rows.stop), scores / uniforms(hashes[rows], seed)
+        return _Candidates(positions, hashes[rows], scores, ranks, np.ones(len(chunk)))
 
     pending: list[_Candidates] = []
-    bar = math.ulp(0)
+    cutoff = math.ulp(0)
     for ranked in block.map_chunks(rank):
-        pending.append(ranked.take(np.flatnonzero(ranked.priorities >= bar)))
-        if sum(len(part.places) for part in pending) > 2 * size:
+        pending.append(ranked.take(np.flatnonzero(ranked.priorities >= cutoff)))
+        if sum(len(part.positions) for part in pending) > 2 * size:
             pending = [best := _best(block, pending, size)]
-            bar = best.priorities.min() if len(best.places) == size else bar
+            cutoff = best.priorities.min() if len(best.positions) == size else cutoff
     best = _best(block, pending, size)
-    return _Drawn(block.take(best.places), best, _tally(block) if tallying else None)
+    return _Drawn(block.take(best.positions), best, _histogram(block) if count_buckets else None)
 
 
 def _merge(size: int, first: _Drawn, second: _Drawn) -> _Drawn:
     block, middle = Block.concat([first.block, second.block]), len(first.block)
     parts = [
-        first.candidates._replace(places=np.arange(middle)),
-        second.candidates._replace(places=np.arange(middle, len(block))),
+        first.candidates._replace(positions=np.arange(middle)),
+        second.candidates._replace(positions=np.arange(middle, len(block))),
     ]
     best = _best(block, parts, size)
-    tally = None if first.tally is None or second.tally is None else first.tally + second.tally
-    return _Drawn(block.take(best.places), best, tally)
+    if first.histogram is None or second.histogram is None:
+        return _Drawn(block.take(best.positions), best, None)
+    return _Drawn(block.take(best.positions), best, first.histogram + second.histogram)
 
 
 def _best(block: Block, parts: Sequence[_Candidates], size: int) -> _Candidates:
     """The distinct rows of the highest priorities, each with all its copies."""
-    every = _Candidates._make(map(np.concatenate, zip(*parts, strict=True)))
-    groups, first = block.equal_rows(every.hashes, every.places)
-    best = highest(every.priorities[first], size)
-    copies = np.bincount(groups, every.copies).astype(float)
-    return every.take(first[best])._replace(copies=copies[best])
+    joined = _Candidates._make(map(np.concatenate, zip(*parts, strict=True)))
+    groups, first = block.equal_rows(joined.hashes, joined.positions)
+    best = highest(joined.priorities[first], size)
+    copies = np.bincount(groups, joined.copies).astype(float)
+    return joined.take(first[best])._replace(copies=copies[best])
 
 
-def _coarse(scores: Floats) -> Floats:
-    bits = scores.astype(float, copy=False).view(np.int64) + _ROUNDS_UP
+def _rounded(scores: Floats) -> Floats:
+    """Keep 12 bits of each score, since the last ones can depend on the order of a sum."""
+    bits = scores.astype(float, copy=False).view(np.int64) + _ROUNDING_OFFSET
     return (bits & ~_DROPPED_BITS).view(float)
 
 
@@ -197,18 +201,18 @@ def _buckets(hashes: Hashes, block: Block) -> Ints:
     return buckets
 
 
-def _tally(block: Block) -> Ints:
+def _histogram(block: Block) -> Ints:
     length = 2**_BUCKET_BITS + 2**_WEIGHTLESS_BITS
     return np.bincount(_buckets(block.hashes, block), minlength=length).astype(np.uint32)
 
 
-def _repeats(tally: Ints) -> Ints:
+def _repeats(histogram: Ints) -> Ints:
     """About how many copies the table has of a row in each bucket."""
-    found = []
-    for counts in np.split(tally, [2**_BUCKET_BITS]):
-        # Hashes spread evenly, so the first buckets are as good as all.
+    estimates = []
+    for counts in np.split(histogram, [2**_BUCKET_BITS]):
+        # Hashes spread evenly, so the first buckets give the median of all.
         usual = int(np.median(counts[:1001]))
-        unusual = counts > usual + _UNUSUAL * math.sqrt(usual + 1)
-        found.append(np.where(unusual, counts - usual, 1))
-    repeats = np.concatenate(found)
+        unusual = counts > usual + _REPEAT_DEVIATIONS * math.sqrt(usual + 1)
+        estimates.append(np.where(unusual, counts - usual, 1))
+    repeats = np.concatenate(estimates)
     return repeats.astype(np.min_scalar_type(repeats.max()))

@@ -41,7 +41,7 @@ class Space:
 
     @cached_property
     def gaps(self) -> dict[Hashable, GapColumn]:
-        return {own.name: own for own in self.all_columns if isinstance(own, GapColumn)}
+        return {column.name: column for column in self.all_columns if isinstance(column, GapColumn)}
 
     @cached_property
     def ordered(self) -> tuple[OrderedColumn, ...]:
@@ -53,6 +53,7 @@ class Space:
 
     @cached_property
     def heights(self) -> Floats:
+        """For each one-hot indicator, the coordinate that it has when it is on."""
         return np.concatenate([np.empty(0), *(column.heights() for column in self.categories)])
 
     @property
@@ -70,7 +71,7 @@ class Space:
         return slices
 
     def column(self, name: Hashable) -> Column:
-        known = {own.name: own for own in self.all_columns if not isinstance(own, GapColumn)}
+        known = {c.name: c for c in self.all_columns if not isinstance(c, GapColumn)}
         if isinstance(name, Hashable) and as_column_name(name) in known:
             return known[as_column_name(name)]
         raise ValueError(
@@ -82,13 +83,13 @@ class Space:
         for row, ordered in zip(numbers, self.ordered, strict=True):
             ordered.coordinates(block[ordered], out=row)
         codes = np.empty((len(self.categories), len(block)), np.intp)
-        for own, column in zip(codes, self.categories, strict=True):
-            own[:] = block[column].data
-            own += self.slices[column.key].start - len(self.ordered)
+        for indicator_indices, column in zip(codes, self.categories, strict=True):
+            indicator_indices[:] = block[column].data
+            indicator_indices += self.slices[column.key].start - len(self.ordered)
         return Points(numbers.T, codes.T, self.heights)
 
     def in_user_units(self, center: Floats) -> list[Any]:
-        """A value for each of `names`."""
+        """A scaled centre in the frame's units: one value for each of `names`."""
         values = {c.name: c.center(float(x)) for c, x in zip(self.ordered, center, strict=False)}
         for column in self.categories:
             indicators = center[self.slices[column.key]]

@@ -50,7 +50,8 @@ def test_what_sql_could_not_read_is_left_out_with_the_call(spelling):
 
 
 @pytest.mark.parametrize(
-    "layout", [own for own in DATE_LAYOUTS if own not in FANCY_DATES and own[-1] not in "0z"]
+    "layout",
+    [layout for layout in DATE_LAYOUTS if layout not in FANCY_DATES and layout[-1] not in "0z"],
 )
 def test_dates_are_read(layout):
     dates = DATE_LAYOUTS[layout]
@@ -139,7 +140,7 @@ def test_empty_rows_have_a_label_and_no_say():
     rng = np.random.default_rng(0)
     df = pd.DataFrame({"x": rng.lognormal(size=200), "plan": rng.choice(list("abc"), 200)})
     padded = df.reindex(range(300))
-    tree, without = (own.explain_cluster.segment(4) for own in (padded, df))
+    tree, without = (frame.explain_cluster.segment(4) for frame in (padded, df))
     assert pd.crosstab(tree.labels[:200], without.labels).gt(0).to_numpy().sum() == 4
     assert tree.cost == pytest.approx(without.cost) == tree.with_data(padded).cost
     assert "100 empty rows" in tree.notes[0] and tree.labels.notna().all()

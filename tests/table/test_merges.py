@@ -24,8 +24,8 @@ def statistics(data, weights=None, *, alone=False):
 
 
 def merged(data, weights, ends):
-    own = [None] * (len(ends) + 1) if weights is None else np.split(weights, ends)
-    parts = map(statistics, np.split(data, ends), own)
+    weight_parts = [None] * (len(ends) + 1) if weights is None else np.split(weights, ends)
+    parts = map(statistics, np.split(data, ends), weight_parts)
     return reduce(add, (part for part in parts if part is not None))
 
 
@@ -89,8 +89,8 @@ def sample_of(weights, size, partitions):
 
         def reduce(self, step, merge):
             parts = (frame.iloc[rows] for rows in np.array_split(frame["x"].to_numpy(), partitions))
-            own = (Partition(p, {WEIGHTS: p["weight"]}, alone=False) for p in parts)
-            return reduce(merge, map(step, own))
+            weighted = (Partition(p, {WEIGHTS: p["weight"]}, alone=False) for p in parts)
+            return reduce(merge, map(step, weighted))
 
     column = NumberColumn(name="x", median=0, whole=True)
     sample = draw(Rows(Parted(Partition(frame)), [column]), size, 0)

@@ -61,7 +61,7 @@ class DateSpelling:
 
     @cached_property
     def pattern(self) -> str:
-        """What the text must match whole, less outer spaces, with a group for each field."""
+        """A regular expression for the whole trimmed text, with a group for each field."""
         return "".join(
             f"({_FIELDS[part]})" if part in _FIELDS else part.replace(".", "[.]")
             for part in self.parts
@@ -78,26 +78,27 @@ class DateSpelling:
         match = re.fullmatch(self.pattern, text.strip(" "))
         if match is None:
             return None
-        found = dict(zip(self.fields, match.groups(), strict=True))
-        year = int(found.get("%Y") or found["%y"])
-        if "%y" in found:
+        fields = dict(zip(self.fields, match.groups(), strict=True))
+        year = int(fields.get("%Y") or fields["%y"])
+        if "%y" in fields:
             year += 2000 if year < CENTURY_PIVOT else 1900
-        name = (found.get("%b") or found.get("%B", "")).lower()
-        month = int(found.get("%m") or _MONTH_NUMBERS.get(name, 0))
-        if "%B" in found and name != MONTHS[month - 1].lower():
+        name = (fields.get("%b") or fields.get("%B", "")).lower()
+        month = int(fields.get("%m") or _MONTH_NUMBERS.get(name, 0))
+        if "%B" in fields and name != MONTHS[month - 1].lower():
             return None
-        hour = int(found.get("%H") or found.get("%I", 0))
-        if "%p" in found:
+        hour = int(fields.get("%H") or fields.get("%I", 0))
+        if "%p" in fields:
             if not 1 <= hour <= 12:
                 return None
-            hour = hour % 12 + 12 * (found["%p"].lower() == "pm")
-        minute, second = (int(found.get(field, 0)) for field in ("%M", "%S"))
+            hour = hour % 12 + 12 * (fields["%p"].lower() == "pm")
+        minute, second = (int(fields.get(field, 0)) for field in ("%M", "%S"))
         try:
-            return datetime.datetime(year, month, int(found.get("%d", 1)), hour, minute, second)
+            return datetime.datetime(year, month, int(fields.get("%d", 1)), hour, minute, second)
         except ValueError:
             return None
 
     def spelt(self, date: object) -> str:
+        """A real date as text in this layout."""
         moment = pd.Timestamp(date)
         return moment.strftime(
             self.layout.replace("%b", MONTHS[moment.month - 1][:3])
@@ -112,8 +113,8 @@ class DateSpelling:
         for text, moment in zip(texts, moments, strict=True):
             if moment is None and _is_a_date(text):
                 raise ValueError(f"{text!r} is not spelt that way")
-        found = read_ticks(pd.Series(np.array([*moments, None], "datetime64[us]")))
-        return Values(found.data[codes], any_of(found.is_missing()[codes]), found.step)
+        distinct = read_ticks(pd.Series(np.array([*moments, None], "datetime64[us]")))
+        return Values(distinct.data[codes], any_of(distinct.is_missing()[codes]), distinct.step)
 
 
 def _is_a_date(text: str) -> bool:

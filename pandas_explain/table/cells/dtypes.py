@@ -44,7 +44,7 @@ _BY_TYPE: list[tuple[Any, Kind]] = [
 
 
 class MixedTimesError(ValueError):
-    """Times that share no scale."""
+    """Times that cannot be compared, such as some with a time zone and some without."""
 
     def __init__(self, name: object, problem: str) -> None:
         super().__init__(name, problem)
@@ -79,19 +79,15 @@ def kind_of(series: pd.Series) -> Kind:
     objects = series.to_numpy(dtype=object)
     if infer_dtype(objects, skipna=True) == "string":
         return "text"
-    kinds = {_kind_of_type(held) for held in set(map(type, objects[~pd.isna(objects)]))}
+    kinds = {_kind_of_type(cell_type) for cell_type in set(map(type, objects[~pd.isna(objects)]))}
     if len(kinds) == 1:
         return kinds.pop()
-    # A mixture, such as a spreadsheet's numbers and notes, is judged by how it is spelt.
+    # A mixture, such as a spreadsheet's numbers and notes, is treated as text.
     return "empty" if not kinds else "other" if "other" in kinds else "text"
 
 
-def _kind_of_type(held: type) -> Kind:
-    return next((kind for types, kind in _BY_TYPE if issubclass(held, types)), "text")
-
-
-def all_missing(length: int) -> Values:
-    return Values(np.zeros(length, np.int64), np.ones(length, bool), NANOSECONDS["s"])
+def _kind_of_type(cell_type: type) -> Kind:
+    return next((kind for types, kind in _BY_TYPE if issubclass(cell_type, types)), "text")
 
 
 def read_numbers(series: pd.Series) -> Values:
@@ -112,13 +108,13 @@ def read_numbers(series: pd.Series) -> Values:
 
 def exact_numbers(objects: Array) -> Array:
     """Python numbers as integers where they all fit, and as floats otherwise."""
-    found = [_exact(number) for number in objects]
-    if all(isinstance(number, int) for number in found):
-        low, high = min(found, default=0), max(found, default=0)
+    exact = [_exact(number) for number in objects]
+    if all(isinstance(number, int) for number in exact):
+        low, high = min(exact, default=0), max(exact, default=0)
         for dtype in (np.int64, np.uint64):
             if np.iinfo(dtype).min <= low and high <= np.iinfo(dtype).max:
-                return np.array(found, dtype)
-    return np.array([float_at_least(number) for number in found], float)
+                return np.array(exact, dtype)
+    return np.array([float_at_least(number) for number in exact], float)
 
 
 def _exact(number: Any) -> Decimal | int | float:
@@ -136,13 +132,13 @@ def as_times(series: pd.Series) -> pd.Series:
         return series.dt.to_timestamp()
     if series.dtype.kind == "M":
         return series
-    present, cell = series.dropna(), f"df[{series.name!r}]"
+    present, selector = series.dropna(), f"df[{series.name!r}]"
     if isinstance(present.iloc[0], pd.Period):
         if len({period.freqstr for period in present}) > 1:
             raise MixedTimesError(
                 series.name,
-                f"periods of several frequencies; convert with {cell} = "
-                f'{cell}.map(lambda period: period.start_time, na_action="ignore")',
+                f"periods of several frequencies; convert with {selector} = "
+                f'{selector}.map(lambda period: period.start_time, na_action="ignore")',
             )
         return as_times(pd.Series(pd.PeriodIndex(series)))
     zones = {str(getattr(moment, "tzinfo", None)) for moment in present}
@@ -152,8 +148,8 @@ def as_times(series: pd.Series) -> pd.Series:
     if len(zones) > 1:
         raise MixedTimesError(
             series.name,
-            f"times with and without a time zone; convert with {cell} = "
-            f"pd.to_datetime({cell}, utc=True)",
+            f"times with and without a time zone; convert with {selector} = "
+            f"pd.to_datetime({selector}, utc=True)",
         )
     finest = any(getattr(moment, "nanosecond", 0) for moment in present)
     return series.astype("datetime64[ns]" if finest else "datetime64[us]")
@@ -193,25 +189,30 @@ def as_level(value: object) -> Level:
     return str(value)
 
 
+def level_key(level: Level) -> str:
+    """The same text for 1 and 1.0, since a missing value turns integers into floats."""
+    return str(int(level) if isinstance(level, float) and level.is_integer() else level)
+
+
 def distinct_values(series: pd.Series) -> tuple[Ints, list[Level]]:
     """Each row's index among the distinct values (−1 if missing), and those values."""
     if isinstance(series.dtype, pd.CategoricalDtype):
         return series.cat.codes.to_numpy(), [as_level(value) for value in series.cat.categories]
     if series.dtype == object and infer_dtype(series, skipna=True) in ("mixed", "mixed-integer"):
         series = series.map(str, na_action="ignore")
-    codes, found = pd.factorize(series)
-    values = found.tolist()
+    codes, distinct = pd.factorize(series)
+    values = distinct.tolist()
     return codes, values if set(map(type, values)) == {str} else [as_level(v) for v in values]
 
 
 def distinct_texts(
     series: pd.Series, kind: Kind, spell: Callable[[object], str]
 ) -> tuple[Ints, list[str]]:
-    """`distinct_values` as text. Cells that a spreadsheet held as this kind are spelt to match."""
+    """`distinct_values` as text. In a mixed column, `spell` writes out the cells of this kind."""
     if series.dtype == object and infer_dtype(series, skipna=True) != "string":
         series = series.map(
             lambda cell: spell(cell) if _kind_of_type(type(cell)) == kind else str(cell),
             na_action="ignore",
         )
-    codes, found = distinct_values(series)
-    return codes, [str(text) for text in found]
+    codes, distinct = distinct_values(series)
+    return codes, [str(text) for text in distinct]

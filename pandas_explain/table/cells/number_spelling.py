@@ -12,10 +12,10 @@ from .dtypes import distinct_texts
 from .spelling import read_text, spelling_of
 from .values import Values
 
-#: What must be left of a text after the replacements. Anything else is missing.
+#: A text must match this after the replacements, or it counts as missing.
 PLAIN_NUMBER = r"[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][+-]?[0-9]{1,2})?"
 _PLAIN = re.compile(PLAIN_NUMBER)
-_FIGURES = re.compile(r"(?:(?<![^\W\d])[.,])?\d(?:[\d.,'’\s]*\d)?")
+_DIGIT_RUN = re.compile(r"(?:(?<![^\W\d])[.,])?\d(?:[\d.,'’\s]*\d)?")
 _GROUPED = r"(?:\d{{1,3}}(?:[{0}'’\s]\d{{2,3}})*[{0}'’\s]\d{{3}}|\d*)(?:[{1}]\d+)?"
 _WELL_GROUPED = {mark: re.compile(_GROUPED.format(other, mark)) for mark, other in (".,", ",.")}
 
@@ -40,8 +40,8 @@ class NumberSpelling:
         for old, new in self.replacements:
             plain = plain.replace(old, new)
         if _PLAIN.fullmatch(plain := plain.strip(" ")):
-            figures = _FIGURES.search(unicodedata.normalize("NFKC", text))
-            if figures and _WELL_GROUPED[self.decimal_mark].fullmatch(figures[0]):
+            digits = _DIGIT_RUN.search(unicodedata.normalize("NFKC", text))
+            if digits and _WELL_GROUPED[self.decimal_mark].fullmatch(digits[0]):
                 return plain
         elif text in self.strays or spelling_of(text) not in ("number", "odd_number", "quantity"):
             return ""

@@ -31,7 +31,8 @@ _ANY_DAY = (
     rf"|(?:[A-Za-z]+,? )?(?:\d{{1,2}}\w{{0,2}}[ /-]?{MONTH}|{MONTH} +\d{{1,2}}\w{{0,2}}\b)"
     rf",?[ /-]?\d{{2,4}}(?::\d\d:\d\d .{{4,10}})?|{MONTH}[ -]\d{{4}}|{MONTH}-\d\d"
 )
-# The first pattern that matches the whole text names its spelling.
+# The first pattern that matches the whole text names its spelling. An "odd" date or number is one
+# in a local format, such as 04/09/2012 or $1,200, which only `clean` reads.
 _SPELLINGS = {
     "blank": r" *",
     "number": r" *[+-]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})? *",
@@ -52,10 +53,10 @@ _SPELLING = re.compile("|".join(f"(?P<{name}>{body})" for name, body in _SPELLIN
 READABLE = ("number", "date", "zoned_date")
 _CONVERTIBLE = (*READABLE, "odd_date", "odd_number", "duration", "quantity")
 #: The full-width digits and punctuation of East Asian keyboards.
-WIDE = re.compile("[\uff01-\uff5e]")
-_WHEN_WIDE = {name: f"odd_{kind}" for kind in ("number", "date") for name in (kind, f"odd_{kind}")}
-# Of text that is clearly not readable, this many distinct values stand for the rest.
-_PROBE = 2000
+FULL_WIDTH = re.compile("[\uff01-\uff5e]")
+_IF_WIDE = {name: f"odd_{kind}" for kind in ("number", "date") for name in (kind, f"odd_{kind}")}
+# This many distinct texts are classified first, and the rest only if these are all readable.
+_SAMPLE = 2000
 _SHAPE = str.maketrans("012345678", "9" * 9)
 
 
@@ -63,8 +64,8 @@ def spelling_of(text: str) -> str:
     match = _SPELLING.fullmatch(text)
     if match:
         return str(match.lastgroup)
-    if WIDE.search(text):
-        return _WHEN_WIDE.get(spelling_of(unicodedata.normalize("NFKC", text)), "words")
+    if FULL_WIDTH.search(text):
+        return _IF_WIDE.get(spelling_of(unicodedata.normalize("NFKC", text)), "words")
     return "words"
 
 
@@ -73,36 +74,37 @@ class Spellings:
     """How many rows of a text column are spelt each way, blanks aside."""
 
     rows: Counter[str]
-    #: The spellings of some distinct texts: enough to tell which call would convert them all.
-    specimens: dict[str, str]
+    #: Some distinct texts, each with its spelling. Advice on converting the column rests on them.
+    examples: dict[str, str]
     #: Some cells are not text, as when a spreadsheet mixes numbers and notes.
     mixed: bool = False
 
     @classmethod
     def of(cls, texts: Sequence[str], counts: Ints, *, mixed: bool = False) -> Spellings:
-        found = [spelling_of(text) for text in texts[:_PROBE]]
-        specimens = dict(zip(texts, found, strict=False))
-        if len(texts) > _PROBE:
-            if all(name in READABLE or name == "blank" for name in found):
-                found += map(spelling_of, texts[_PROBE:])
+        spellings = [spelling_of(text) for text in texts[:_SAMPLE]]
+        examples = dict(zip(texts, spellings, strict=False))
+        if len(texts) > _SAMPLE:
+            if all(name in READABLE or name == "blank" for name in spellings):
+                spellings += map(spelling_of, texts[_SAMPLE:])
             else:
-                counts = counts[:_PROBE] * int(counts.sum()) // counts[:_PROBE].sum()
-            kinds = set(found) - {"blank"}
+                counts = counts[:_SAMPLE] * int(counts.sum()) // counts[:_SAMPLE].sum()
+            kinds = set(spellings) - {"blank"}
             readable = len(kinds) == 1 and kinds <= set(READABLE)
-            if not readable and sum(name in _CONVERTIBLE for name in found) > len(found) // 2:
-                specimens |= {text: spelling_of(text) for text in _varied(texts)}
+            convertible = sum(name in _CONVERTIBLE for name in spellings)
+            if not readable and convertible > len(spellings) // 2:
+                examples |= {text: spelling_of(text) for text in _varied(texts)}
         rows: Counter[str] = Counter()
-        for name, count in zip(found, counts.tolist(), strict=False):
+        for name, count in zip(spellings, counts.tolist(), strict=False):
             rows[name] += count
         del rows["blank"]
-        return cls(rows, specimens, mixed)
+        return cls(rows, examples, mixed)
 
     def __add__(self, other: Spellings) -> Spellings:
-        specimens = self.specimens | other.specimens
-        if len(specimens) > 4 * _PROBE:
-            texts = list(specimens)
-            specimens = {text: specimens[text] for text in (*texts[:_PROBE], *_varied(texts))}
-        return Spellings(self.rows + other.rows, specimens, self.mixed or other.mixed)
+        examples = self.examples | other.examples
+        if len(examples) > 4 * _SAMPLE:
+            texts = list(examples)
+            examples = {text: examples[text] for text in (*texts[:_SAMPLE], *_varied(texts))}
+        return Spellings(self.rows + other.rows, examples, self.mixed or other.mixed)
 
     def with_impossible_dates(self, texts: Sequence[str], counts: Ints) -> Spellings:
         """Count values such as 2021-02-30, which only look like dates, as words."""
@@ -110,14 +112,14 @@ class Spellings:
         unread = [at for at in np.flatnonzero(parsed.isna()).tolist() if texts[at].strip()] or [0]
         moved = int(counts[unread].sum())
         rows = self.rows - Counter({str(self.readable_as): moved}) + Counter(words=moved)
-        words = {texts[at]: "words" for at in unread[:_PROBE]}
-        return replace(self, rows=rows, specimens=self.specimens | words)
+        words = {texts[at]: "words" for at in unread[:_SAMPLE]}
+        return replace(self, rows=rows, examples=self.examples | words)
 
     def share(self, *names: str) -> float:
         return sum(self.rows[name] for name in names) / max(1, self.rows.total())
 
     def texts(self, *names: str) -> list[str]:
-        return [text for text, name in self.specimens.items() if name in names]
+        return [text for text, name in self.examples.items() if name in names]
 
     @property
     def readable_as(self) -> str | None:
@@ -126,9 +128,9 @@ class Spellings:
 
 
 def _varied(texts: Sequence[str]) -> list[str]:
-    """Texts from all along the column, and one of each shape, however rare."""
+    """Evenly spaced texts, and one for each pattern of digits and marks, however rare."""
     by_shape = {text.translate(_SHAPE): text for text in texts}
-    return [*texts[:: len(texts) // _PROBE + 1], *list(by_shape.values())[: _PROBE // 2]]
+    return [*texts[:: len(texts) // _SAMPLE + 1], *list(by_shape.values())[: _SAMPLE // 2]]
 
 
 def read_text(
@@ -142,16 +144,16 @@ def read_text(
     texts = [text.strip(" ") for text in texts]
     blank = np.array([not text for text in texts] + [True])
     if spelling == "number":
-        found = Values(_numbers([text or "0" for text in texts] + ["0"], whole))
+        distinct = Values(_numbers([text or "0" for text in texts] + ["0"], whole))
     elif spelling == "date":
-        found = read_ticks(pd.Series(np.array([*texts, ""], "datetime64[us]")))
+        distinct = read_ticks(pd.Series(np.array([*texts, ""], "datetime64[us]")))
     else:
-        found = read_ticks(pd.Series(_in_utc([*texts, ""])))
-    return Values(found.data[codes], any_of(blank[codes]), found.step)
+        distinct = read_ticks(pd.Series(_in_utc([*texts, ""])))
+    return Values(distinct.data[codes], any_of(blank[codes]), distinct.step)
 
 
 def _in_utc(texts: list[str]) -> Array:
-    """By NumPy, since pandas 2 cannot parse an open end such as 9999-12-31T00:00Z."""
+    """Parsed by NumPy, since pandas 2 cannot hold a far date such as 9999-12-31T00:00Z."""
     texts = [text.replace("Z", "+00:00") for text in texts]
     offsets = {"": 0}
     for offset in {text[-6:] for text in texts if text}:
@@ -164,13 +166,14 @@ def _in_utc(texts: list[str]) -> Array:
 
 
 def _numbers(texts: list[str], whole: bool | None) -> Array:
-    """As the SQL casts them: exactly for integer thresholds, and else to the nearest float."""
+    """Parse as the SQL does: exactly if thresholds are integers, else to the nearest float."""
     if whole is False or not all(text.lstrip("+-").isdigit() for text in texts):
         floats = np.array([float(text) for text in texts])
         if not whole or np.abs(floats).max() < EXACT_FLOATS:
             return floats
     elif max(map(len, texts)) <= 18:
         return np.array([int(text) for text in texts], np.int64)
-    # Rounded up, a fraction keeps its side of every integer, and costs no other row its digits.
+    # Rounding a fraction up keeps it on the same side of every integer threshold, and lets the
+    # column stay integer, so that its large values lose no digits.
     integers = [Decimal(text).to_integral_value(ROUND_CEILING) for text in texts]
     return exact_numbers(np.array(integers, object))

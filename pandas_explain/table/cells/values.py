@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from typing import TypeAlias
 
 import numpy as np
@@ -15,15 +17,16 @@ from ...core.arrays import Array, Floats, Ints, Mask
 #: A threshold or a median. Dates and durations are whole nanoseconds, of any size.
 Number: TypeAlias = int | float
 
-#: Up to here every integer is a float.
+#: A float holds every integer up to this exactly.
 EXACT_FLOATS = 2**53
+_LARGEST_FLOAT = Fraction(sys.float_info.max)
 
 
 @dataclass(frozen=True)
 class Values:
-    """Each value is `data × step`: a step above 1 spares dates a conversion that could overflow.
+    """Each value is `data × step`. Where `missing` is set, `data` means nothing.
 
-    Where `missing` is set, `data` means nothing.
+    Times keep the unit of their dtype, with `step` nanoseconds to it: converting could overflow.
     """
 
     data: Array
@@ -76,7 +79,7 @@ class Values:
         if self.missing is not None:
             out[self.missing] = 0
         unit /= self.step
-        # Multiplying is several times quicker, where the reciprocal is a full float.
+        # Multiplying is several times quicker, but the reciprocal of an extreme unit loses digits.
         return (
             np.multiply(out, 1 / unit, out=out)
             if 1e-290 < unit < 1e290
@@ -86,6 +89,10 @@ class Values:
 
 def any_of(mask: Mask) -> Mask | None:
     return mask if mask.any() else None
+
+
+def finite_float(number: Fraction) -> float:
+    return float(max(-_LARGEST_FLOAT, min(number, _LARGEST_FLOAT)))
 
 
 def float_at_most(threshold: Number) -> float:

@@ -1,4 +1,4 @@
-"""What every column knows, and what those with thresholds add."""
+"""The base classes of columns: any column, and one that is cut by thresholds."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from ..cells.spelling import read_text, spelling_of
 from ..cells.values import Number, Values
 from .bend import Bend
 
-# As a share of the column's spread.
+# A gap between two values is narrow if it is below this share of the column's spread.
 _NARROW_GAP = 0.1
 
 
@@ -36,7 +36,7 @@ class Column(ABC):
 
     @property
     def key(self) -> Hashable:
-        """Tells apart two columns that are read from one of the frame's."""
+        """Unique within a tree, unlike `name`, which a `GapColumn` shares with its source."""
         return self.name
 
     def read(self, series: pd.Series) -> Values:
@@ -61,7 +61,8 @@ class Column(ABC):
     def _all_missing(self, length: int) -> Values: ...
 
     @abstractmethod
-    def _fix(self) -> str: ...
+    def _fix(self) -> str:
+        """The sentence of an error that tells the user how to convert the column."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +75,7 @@ class OrderedColumn(Column):
 
     @property
     def straight(self) -> OrderedColumn:
-        """The column without its bend, so that a mean of coordinates is a mean of values."""
+        """The column scaled linearly, without `bend`. Its mean coordinate is its mean value."""
         return self if self.bend is None else replace(self, bend=None)
 
     @property
@@ -133,7 +134,7 @@ class OrderedColumn(Column):
         return self.value(round(self.unscale(coordinate)))
 
     def keys(self, values: Values) -> Array:
-        """An array that sorts the rows as thresholds part them, with the missing in their place."""
+        """Sort keys in the order that thresholds use. A missing value sorts as the median."""
         data = values.data
         if values.is_float:
             data = np.ceil(data, dtype=float) if self.integral else data.astype(float, copy=False)
@@ -160,23 +161,23 @@ class OrderedColumn(Column):
     def roundest(self, low: Number, high: Number) -> Number:
         """A round threshold with `low` on its left and `high` on its right.
 
-        One that hugs either side gives way to a central one that is nearly as round,
-        because new rows fall in the gap too. Few fall in a narrow one, so there 0 never does.
+        New rows may fall between the two, so a threshold near either end loses to a central one
+        that is only one step less round. In a narrow gap that hardly matters, and 0 always wins.
         """
         if high - low < _NARROW_GAP * self.spread and self.fits_between(0, low, high):
             return type(low)(0)
         middle = (Fraction(low) + Fraction(high)) / 2
         central = (Fraction(high) - Fraction(low)) * 3 / 10
-        hugging = None
+        off_center = None
         for pair in self.neighbours(middle):
             inside = [value for value in pair if self.fits_between(value, low, high)]
             best = min(inside, key=lambda value: abs(Fraction(value) - middle), default=None)
             if best is not None and abs(Fraction(best) - middle) <= central:
                 return best
-            if hugging is not None:
+            if off_center is not None:
                 break
-            hugging = best
-        return low if hugging is None else hugging
+            off_center = best
+        return low if off_center is None else off_center
 
     @contextmanager
     def _reading_text(self) -> Iterator[None]:
@@ -189,8 +190,8 @@ class OrderedColumn(Column):
             ) from None
 
     def _read_text(self, series: pd.Series, spelling: str, whole: bool | None = None) -> Values:
-        codes, found = distinct_values(series)
-        texts = [str(text) for text in found]
+        codes, distinct = distinct_values(series)
+        texts = [str(text) for text in distinct]
         for text in texts:
             if spelling_of(text) not in (spelling, "blank"):
                 raise ValueError(f"{text!r} is not spelt that way")

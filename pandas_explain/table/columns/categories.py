@@ -13,7 +13,7 @@ import pandas as pd
 
 from ...core.arrays import Floats, Ints, Mask
 from ...messages import listed, suggestion
-from ..cells.dtypes import Kind, Level, as_level, distinct_values
+from ..cells.dtypes import Kind, Level, as_level, distinct_values, level_key
 from ..cells.quoting import level_text
 from ..cells.spelling import spelling_of
 from ..cells.values import Number, Values, any_of
@@ -26,9 +26,7 @@ def positions_among(levels: Sequence[Level], values: Iterable[Level], absent: in
     known |= {level: index for index, level in enumerate(levels)}
 
     def find(value: Level) -> int:
-        # A missing value turns a column of integers into floats.
-        text = str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-        return known.get(value, known.get(str(value), known.get(text, absent)))
+        return known.get(value, known.get(str(value), known.get(level_key(value), absent)))
 
     return [find(value) for value in values]
 
@@ -43,15 +41,15 @@ def _read_codes(
 ) -> Ints | None:
     if kind == "other":
         return None
-    codes, found = distinct_values(series)
-    if kind == "number" and found and any(spelling_of(str(level)) == "code" for level in levels):
-        # The zeros of 02134 are gone, so it would pass for an unseen value.
+    codes, distinct = distinct_values(series)
+    if kind == "number" and distinct and any(spelling_of(str(level)) == "code" for level in levels):
+        # Read as a number, a code such as 02134 has lost its zero and would match no level.
         return None
-    positions = positions_among(levels, (variants.get(own, own) for own in found), unseen)
-    if found and all(position == unseen for position in positions):
+    positions = positions_among(levels, (variants.get(value, value) for value in distinct), unseen)
+    if distinct and all(position == unseen for position in positions):
         # Values of another type altogether would all pass for unseen ones.
         is_text = {isinstance(level, str) for level in levels}
-        if kind in ("date", "period", "duration") or isinstance(found[0], str) not in is_text:
+        if kind in ("date", "period", "duration") or isinstance(distinct[0], str) not in is_text:
             return None
     return np.array([*positions, missing], np.min_scalar_type(-2 - len(levels))).take(codes)
 
@@ -66,7 +64,7 @@ class CategoryColumn(Column):
     levels: tuple[Level, ...]
     #: Training had more values than `levels` holds.
     pooled: bool = False
-    #: The pooled values have an indicator, and so count as alike. Only in files of version 1.
+    #: The values beyond `levels` share one indicator in distances. Only in files of version 1.
     pooled_alike: bool = True
     #: The value of an indicator that is on, before `weight`.
     height: float = 1.0
@@ -74,7 +72,7 @@ class CategoryColumn(Column):
     variants: tuple[tuple[str, str], ...] = ()
 
     def spellings_of(self, level: Level) -> list[Level]:
-        return [level, *(spelling for spelling, own in self.variants if own == level)]
+        return [level, *(spelling for spelling, meant in self.variants if meant == level)]
 
     @property
     def boolean(self) -> bool:
@@ -93,12 +91,13 @@ class CategoryColumn(Column):
         return len(self.levels) + 2
 
     def trained_codes(self) -> Mask:
+        """Which codes occurred in training."""
         return np.array([True] * len(self.levels) + [self.pooled, self.had_missing])
 
     def heights(self) -> Floats:
         heights = np.full(self.size, self.weight * self.height)
         if self.boolean and not self.had_missing:
-            # A plain boolean is its own single indicator.
+            # A boolean without missing values needs only the indicator for True.
             heights[self.levels.index(False)] = 0
         elif self.pooled and not self.pooled_alike:
             # An indicator for each rare value would add next to nothing to any centre.
@@ -112,7 +111,7 @@ class CategoryColumn(Column):
         return shares
 
     def center(self, indicators: Floats) -> Level | None:
-        """The commonest value, from the same; None if that is a missing or a pooled one."""
+        """The commonest level, from mean indicators. None if missing or pooled values lead."""
         shares = self.shares(indicators)
         best = int(shares.argmax())
         return self.levels[best] if best < len(self.levels) and shares[best] else None

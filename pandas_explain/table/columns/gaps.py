@@ -1,4 +1,4 @@
-"""Being missing, as a trait of its own beside a column of numbers or dates."""
+"""A missing-value indicator, which `clean` adds beside a column of numbers or times."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .categories import CategoryColumn
 
 @dataclass(frozen=True, kw_only=True)
 class GapColumn(CategoryColumn):
-    """One indicator, on where `of` is missing. It has the name of `of`, and another key.
+    """One indicator, on where the column `of` is missing. It has the same name as that column.
 
     A split on it lists the missing code, so a rule says "is missing" or "is not missing".
     """

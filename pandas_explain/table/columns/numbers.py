@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,10 +16,8 @@ import pandas as pd
 from ..cells.dtypes import Kind, read_numbers
 from ..cells.number_spelling import NumberSpelling
 from ..cells.roundness import decimal_neighbours
-from ..cells.values import EXACT_FLOATS, Number, Values, float_at_least
+from ..cells.values import EXACT_FLOATS, Number, Values, finite_float, float_at_least
 from .base import OrderedColumn
-
-_LARGEST = Fraction(sys.float_info.max)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +28,7 @@ class NumberColumn(OrderedColumn):
     whole: bool = False
     #: The training values were 0 and 1, so rules read as equalities.
     flag: bool = False
-    #: Bits of the training floats. Below 64, a threshold keeps clear of the value above it.
+    #: Bits of the training floats. Below 64, a threshold must also hold at that precision.
     bits: int = 64
     from_text: bool = False
     #: How that text is read, if it is not just plain numbers.
@@ -51,7 +48,7 @@ class NumberColumn(OrderedColumn):
 
     def center(self, coordinate: float) -> Number:
         exact = self.unscale(coordinate)
-        return round(exact) if self.whole and abs(exact) >= EXACT_FLOATS else _as_float(exact)
+        return round(exact) if self.whole and abs(exact) >= EXACT_FLOATS else finite_float(exact)
 
     def parse(self, value: object) -> Number:
         exact = Decimal("nan")
@@ -63,7 +60,7 @@ class NumberColumn(OrderedColumn):
         return math.floor(exact) if self.whole else float(exact)
 
     def neighbours(self, number: Fraction) -> Iterator[tuple[Number, Number]]:
-        convert = int if self.whole else _as_float
+        convert = int if self.whole else finite_float
         for below, above in decimal_neighbours(number, whole=self.whole):
             yield convert(below), convert(above)
 
@@ -100,10 +97,6 @@ class NumberColumn(OrderedColumn):
 
     def _fix(self) -> str:
         return f"Convert it with pd.to_numeric(df[{self.name!r}])."
-
-
-def _as_float(number: Fraction) -> float:
-    return float(max(-_LARGEST, min(number, _LARGEST)))
 
 
 def _as_floats(integers: Values) -> Values:

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..cells.date_spelling import DateSpelling
-from ..cells.dtypes import NANOSECONDS, Kind, all_missing, as_durations, as_times, read_ticks
+from ..cells.dtypes import NANOSECONDS, Kind, as_durations, as_times, read_ticks
 from ..cells.roundness import DAY, MINUTE, calendar_neighbours, duration_neighbours
 from ..cells.spelling import spelling_of
 from ..cells.values import Number, Values
@@ -26,7 +26,7 @@ def nanoseconds_of(moment: pd.Timestamp | pd.Timedelta) -> int:
 
 
 def _ticks(nanoseconds: Number) -> tuple[int, Any]:
-    """Microseconds where possible: they reach years that nanoseconds cannot."""
+    """A count and a unit for NumPy. Microseconds where exact, as they span more years than ns."""
     whole = int(nanoseconds)
     if whole % 1000 and abs(whole) < 2**63:
         return whole, "ns"
@@ -39,6 +39,9 @@ class _TimeColumn(OrderedColumn):
         # Between one whole day or second and the next, a finer threshold would only add digits.
         middle = (Fraction(low) + Fraction(high)) / 2
         return low if (low, high) in self.neighbours(middle) else super().roundest(low, high)
+
+    def _all_missing(self, length: int) -> Values:
+        return Values(np.zeros(length, np.int64), np.ones(length, bool), NANOSECONDS["s"])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,9 +143,6 @@ class DateColumn(_TimeColumn):
             times = as_times(times.dt.to_period(self.period))
         return read_ticks(times)
 
-    def _all_missing(self, length: int) -> Values:
-        return all_missing(length)
-
     def _fix(self) -> str:
         return f"Convert it with pd.to_datetime(df[{self.name!r}])."
 
@@ -175,9 +175,6 @@ class DurationColumn(_TimeColumn):
 
     def _read(self, series: pd.Series, kind: Kind) -> Values | None:
         return read_ticks(as_durations(series)) if kind == "duration" else None
-
-    def _all_missing(self, length: int) -> Values:
-        return all_missing(length)
 
     def _fix(self) -> str:
         return f"Convert it with pd.to_timedelta(df[{self.name!r}])."

@@ -28,10 +28,10 @@ _SOURCES = {
 def source_of(frame: object) -> Source:
     if isinstance(frame, pd.DataFrame):
         return FrameSource(Partition(frame))
-    home = _home_of(frame)
-    if home is None:
+    location = _source_location(frame)
+    if location is None:
         raise _not_a_frame(frame)
-    extra, name = home
+    extra, name = location
     try:
         module = import_module(f".{extra}", __name__)
     except ModuleNotFoundError as error:
@@ -45,7 +45,7 @@ def source_of(frame: object) -> Source:
 
 def is_frame(value: object) -> bool:
     """Whether `source_of` takes it."""
-    return isinstance(value, pd.DataFrame) or _home_of(value) is not None
+    return isinstance(value, pd.DataFrame) or _source_location(value) is not None
 
 
 def in_pandas(frame: object, argument: str, fix: str = "") -> pd.DataFrame:
@@ -59,12 +59,13 @@ def in_pandas(frame: object, argument: str, fix: str = "") -> pd.DataFrame:
     return source.reduce(attrgetter("frame"), add)
 
 
-def _home_of(frame: object) -> tuple[str, str] | None:
-    for held in type(frame).__mro__:
-        module = f"{held.__module__.lstrip('_')}."
-        for (package, name), home in _SOURCES.items():
-            if held.__name__ == name and module.startswith(f"{package}."):
-                return home
+def _source_location(frame: object) -> tuple[str, str] | None:
+    """The module and the class name of the source for this frame, if there is one."""
+    for frame_class in type(frame).__mro__:
+        module = f"{frame_class.__module__.lstrip('_')}."
+        for (package, name), location in _SOURCES.items():
+            if frame_class.__name__ == name and module.startswith(f"{package}."):
+                return location
     return None
 
 

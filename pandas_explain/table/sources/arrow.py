@@ -26,7 +26,7 @@ class TableSource(EagerSource):
     def _table(self, positions: list[int]) -> pa.Table:
         return pa.table(self.native.select(positions))
 
-    def _own_series(self, array: pa.Array, name: str) -> Any:
+    def _native_series(self, array: pa.Array, name: str) -> Any:
         if isinstance(self.native, pa.Table) and isinstance(array, pa.Array):
             return pa.chunked_array([array])
         return array
@@ -51,7 +51,7 @@ class DatasetSource(LazySource):
         return [self.native.schema.field(name).type for name in names]
 
     def with_expression(self, name: str, expression: Any, stored: pa.DataType) -> Any:
-        columns = {own: pc.field(own) for own in self.names}
+        columns = {column: pc.field(column) for column in self.names}
         return self._scanner(columns | {name: expression})
 
     def where_expression(self, expression: Any) -> Any:

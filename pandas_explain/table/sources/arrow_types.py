@@ -83,8 +83,8 @@ def as_series(column: pa.ChunkedArray) -> pd.Series:
     if kind == "text":
         text = column.cast(pa.large_string())
         return pd.Series(pd.arrays.ArrowStringArray(text), copy=False)
-    counts = pa.types.is_integer(stored) or kind == "boolean"
-    if kind == "other" or pa.types.is_decimal(stored) or (counts and column.null_count):
+    cannot_be_nan = pa.types.is_integer(stored) or kind == "boolean"
+    if kind == "other" or pa.types.is_decimal(stored) or (cannot_be_nan and column.null_count):
         return pd.Series(pd.arrays.ArrowExtensionArray(column), copy=False)
     return column.to_pandas(date_as_object=False)
 
@@ -105,7 +105,7 @@ def _decimals(column: pa.ChunkedArray) -> pd.Series:
     """Amounts of the usual size as plain numbers, which spares making a Decimal of each."""
     scale, array = column.type.scale, column.combine_chunks()
     # A type such as DECIMAL(38, 18) has more places than its values use.
-    for places in (own for own in (scale, 6, 2) if 0 <= own <= min(scale, _FLOAT_DIGITS)):
+    for places in (count for count in (scale, 6, 2) if 0 <= count <= min(scale, _FLOAT_DIGITS)):
         with suppress(pa.ArrowInvalid):
             digits = array.cast(pa.decimal128(_FLOAT_DIGITS, places)).view(pa.decimal128(38, 0))
             whole = pa.chunked_array([digits.cast(pa.int64())])

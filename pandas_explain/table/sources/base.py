@@ -18,15 +18,15 @@ from ..column_names import column_names
 
 T = TypeVar("T")
 
-#: The names of the per-row arguments that travel beside a frame.
+#: The names of the per-row arguments that are carried beside a frame.
 WEIGHTS, LABELS = "sample_weight", "labels"
-#: Travels as they do: whether the row is empty, and so has no say.
+#: The name of a per-row flag that marks empty rows, which get weight 0.
 EMPTY = "empty rows"
 _LEAST_WEIGHT = 1e-50
 
 
 class NoRowOrderError(ValueError, AttributeError):
-    """An AttributeError too, so that tools which look at every attribute pass over `labels`."""
+    """Also an AttributeError, so that tools which inspect every attribute skip `labels`."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Partition:
     frame: pd.DataFrame
     #: Per-row arguments, in the frame's order.
     extras: Mapping[str, pd.Series] = field(default_factory=dict)
-    #: No other partition will be merged with it, so its summaries need not prepare for that.
+    #: This is the only partition, so its summaries need not be mergeable.
     alone: bool = True
 
     def columns(self, names: Sequence[Hashable]) -> list[pd.Series]:
@@ -43,7 +43,7 @@ class Partition:
         return [self.frame.iloc[:, positions[name]] for name in names]
 
     def weights(self) -> Floats | None:
-        """None either in every partition of a source, or in none."""
+        """The rows' weights. If they are None, they are so in every partition of the source."""
         given = self._given_weights()
         if EMPTY not in self.extras:
             return given
@@ -79,8 +79,8 @@ def empty_rows(names: Sequence[Hashable], partition: Partition) -> Mask:
             break
         cells = plain(series if empty.all() else series[empty])
         if kind_of(cells) in ("text", "category"):
-            codes, found = distinct_values(cells)
-            blank = [isinstance(value, str) and not value.strip() for value in found]
+            codes, distinct = distinct_values(cells)
+            blank = [isinstance(value, str) and not value.strip() for value in distinct]
             empty[empty] = np.array([*blank, True])[codes]
         else:
             empty[empty] = cells.isna().to_numpy()
@@ -100,7 +100,7 @@ class Source(ABC):
 
     #: Whether all rows are at hand in one partition.
     in_memory = False
-    #: Whether a row has a place or an index label, by which a Series can be matched with it.
+    #: Whether a row has a position or an index label, by which a Series can be matched with it.
     has_row_order = True
 
     @property
@@ -152,7 +152,7 @@ class Source(ABC):
     def require(self, names: Sequence[Hashable], asker: str, *, chosen: bool = True) -> None:
         """Check that each name picks out exactly one column.
 
-        Unless the user has `chosen` the names, no other column could take their place.
+        `asker` starts the error message. If the user has `chosen` the names, it offers others.
         """
         counts = Counter(self.names)
         absent = [name for name in names if not counts[name]]

@@ -13,10 +13,10 @@ from ...messages import counted, listed
 from .arrow_types import kind_of_type
 
 # Engines add floats in parallel, so a column such as sum(amount) differs in its last digits from
-# pass to pass. These shares of a sum lie well above that noise, for 64 bits and for fewer.
+# pass to pass. These relative tolerances, for 64 bits and for fewer, lie well above that noise.
 _TOLERANCE = 1e-10
 _NARROW_TOLERANCE = 1e-5
-# Floats are clipped so that their squares stay finite, and a missing one counts as an odd number.
+# Floats are clipped so that their squares stay finite, and missing cells get an unlikely value.
 _LARGEST, _MISSING = 1e100, -0.7310585786
 _FIX = (
     "Store its rows first, in a table or in Parquet files, and pass those. If the table was "
@@ -26,7 +26,7 @@ _FIX = (
 
 @dataclass(frozen=True)
 class Checksum:
-    """Sums over the rows of each product of two columns, so cells that change rows show too."""
+    """The sum over rows of each product of two columns, which also shows cells swapping rows."""
 
     names: tuple[str, ...]
     #: Shape (1 + columns, 1 + columns). The first column is all ones, and so counts the rows.
@@ -37,12 +37,12 @@ class Checksum:
     @classmethod
     def of(cls, table: pa.Table, frame: pd.DataFrame) -> Checksum:
         """`frame` is the table in pandas."""
-        signals = np.ones((1 + table.num_columns, len(frame)))
+        numbers = np.ones((1 + table.num_columns, len(frame)))
         for at, column in enumerate(table.columns):
-            _write_signal(frame.iloc[:, at], column, signals[1 + at])
-        narrow = [False, *(own in (pa.float16(), pa.float32()) for own in table.schema.types)]
+            _write_numbers(frame.iloc[:, at], column, numbers[1 + at])
+        narrow = [False, *(dtype in (pa.float16(), pa.float32()) for dtype in table.schema.types)]
         tolerances = np.where(narrow, _NARROW_TOLERANCE, _TOLERANCE)
-        return cls(tuple(frame.columns), signals @ signals.T, tolerances)
+        return cls(tuple(frame.columns), numbers @ numbers.T, tolerances)
 
     def __add__(self, other: Checksum) -> Checksum:
         return replace(self, products=self.products + other.products)
@@ -57,27 +57,28 @@ class Checksum:
             )
         shared = [name for name in self.names if name in earlier.names]
         new, old = self._products_of(shared), earlier._products_of(shared)
-        tolerances, sizes = self.tolerances[self._places(shared)], np.sqrt(old.diagonal())
+        tolerances, sizes = self.tolerances[self._positions(shared)], np.sqrt(old.diagonal())
         allowed = np.maximum.outer(tolerances, tolerances) * np.outer(sizes, sizes)
         differs = np.abs(new - old) > allowed
         if differs.any():
-            # A column that changed spoils its product with every other, so prefer its own sums.
-            alone = (differs[0] | differs.diagonal())[1:]
-            blamed = alone if alone.any() else differs.any(axis=0)[1:]
+            # A changed column alters its product with every other. To blame only that column,
+            # look first at the sums and sums of squares, which each involve a single one.
+            by_itself = (differs[0] | differs.diagonal())[1:]
+            blamed = by_itself if by_itself.any() else differs.any(axis=0)[1:]
             raise ValueError(
                 f"The frame changed between passes, in {listed(np.array(shared, object)[blamed])}, "
                 f"as a query does that draws at random or reads the clock. {_FIX}"
             )
 
-    def _places(self, names: list[str]) -> list[int]:
+    def _positions(self, names: list[str]) -> list[int]:
         return [0, *(1 + self.names.index(name) for name in names)]
 
     def _products_of(self, names: list[str]) -> Floats:
-        places = self._places(names)
-        return self.products[np.ix_(places, places)]
+        positions = self._positions(names)
+        return self.products[np.ix_(positions, positions)]
 
 
-def _write_signal(series: pd.Series, column: pa.ChunkedArray, out: Floats) -> None:
+def _write_numbers(series: pd.Series, column: pa.ChunkedArray, out: Floats) -> None:
     """A number per cell: a float stands for itself, and any other value for its hash."""
     if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
         floats = series if series.dtype.kind == "f" else column.cast(pa.float64(), safe=False)

@@ -1,4 +1,4 @@
-"""What engines that hand over Arrow data have in common, and those that hold it in memory."""
+"""Base classes for engines that hand over Arrow data, and for those that hold it in memory."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ S = TypeVar("S", bound="ColumnarSource")
 
 @dataclass(frozen=True)
 class Reading:
-    """What a pass reads. It names no frame, so it can be sent to other processes."""
+    """Which columns a pass reads. It holds no frame, so it can be sent to other processes."""
 
     #: The columns that steps read; None for all.
     kept: frozenset[Hashable] | None = None
@@ -59,8 +59,8 @@ class ColumnarSource(Source):
         return self.native
 
     @property
-    @abstractmethod
-    def names(self) -> list[Any]: ...
+    def names(self) -> list[Any]:
+        return list(self.native.columns)
 
     def only(self: S, names: Sequence[Hashable]) -> S:
         return replace(self, reading=replace(self.reading, kept=frozenset(names)))
@@ -83,7 +83,7 @@ class ColumnarSource(Source):
         )
 
     def snapshot(self: S) -> S:
-        """Most of these frames cannot be changed."""
+        """The source itself, since most of these frames are immutable."""
         return self
 
 
@@ -99,7 +99,7 @@ class EagerSource(ColumnarSource):
     def _table(self, positions: list[int]) -> pa.Table: ...
 
     @abstractmethod
-    def _own_series(self, array: pa.Array, name: str) -> Any: ...
+    def _native_series(self, array: pa.Array, name: str) -> Any: ...
 
     @abstractmethod
     def _with_array(self, name: str, array: pa.Array) -> Any: ...
@@ -117,7 +117,7 @@ class EagerSource(ColumnarSource):
             return step(self.partition())
 
     def series(self, step: Callable[[Partition], Any], dtype: Any, name: Hashable) -> Any:
-        return self._own_series(self._array(step, dtype), str(name or ""))
+        return self._native_series(self._array(step, dtype), str(name or ""))
 
     def with_column(self, step: Callable[[Partition], Any], dtype: Any, name: Hashable) -> Any:
         return self._with_array(str(name), self._array(step, dtype))

@@ -21,7 +21,7 @@ from .pandas import FrameSource
 
 T = TypeVar("T")
 
-# Summaries merged by one task. It shapes the order of sums, so no setting may change it.
+# Summaries merged by one task. It is fixed, since the order of sums affects their last digits.
 _FAN_IN = 8
 
 
@@ -50,7 +50,7 @@ class DaskSource(Source):
         # which may then come out in different orders.
         if not self.extras or _keeps_row_order(self.frame):
             summaries = summaries.simplify()
-        # Dask's full optimiser joins partitions by its own rules, which would move the sample.
+        # Dask's full optimiser joins partitions by its own rules, which would change the sample.
         level = summaries.to_delayed(optimize_graph=False)
         merge_all = delayed(_Merge(merge), name="explain-merge", pure=False)
         while len(level) > 1:
@@ -59,7 +59,7 @@ class DaskSource(Source):
         return merged
 
     def series(self, step: Callable[[Partition], Any], dtype: Any, name: Hashable) -> Any:
-        to_series = functools.partial(_series, step, dtype, name)
+        to_series = functools.partial(_in_pandas, FrameSource.series, (step, dtype, name))
         meta = pd.Series(index=self.frame._meta.index, dtype=dtype, name=name)
         return DaskSource(self.frame)._map(to_series, meta)
 
@@ -67,12 +67,13 @@ class DaskSource(Source):
         # In one task with its rows, since a shuffle that is run twice may order them differently.
         meta = self.frame._meta.copy()
         meta[name] = pd.Series(dtype=dtype).array
-        add = functools.partial(_with_column, step, dtype, name)
+        add = functools.partial(_in_pandas, FrameSource.with_column, (step, dtype, name))
         return DaskSource(self.frame)._map(add, meta)
 
     def where(self, step: Callable[[Partition], Mask]) -> Any:
         # Dask's optimiser fails on `len(ddf[mask])` when the frame is read from Parquet.
-        return DaskSource(self.frame)._map(functools.partial(_where, step), self.frame._meta)
+        select = functools.partial(_in_pandas, FrameSource.where, (step,))
+        return DaskSource(self.frame)._map(select, self.frame._meta)
 
     def ignoring_empty_rows(self, names: Sequence[Hashable]) -> DaskSource:
         empty = self.only(names).series(functools.partial(empty_rows, names), bool, EMPTY)
@@ -101,7 +102,7 @@ class DaskSource(Source):
 
 
 class _Visit:
-    """A step as a task. Dask would hash a partial, and take apart the dataclasses in it."""
+    """A step as a Dask task. Given a partial, Dask would hash it and unpack its dataclasses."""
 
     def __init__(self, step: Callable[[Partition], Any], arguments: Sequence[str]) -> None:
         self._step, self._arguments, self._token = step, arguments, uuid.uuid4().hex
@@ -127,23 +128,15 @@ class _Merge:
 
 def _keeps_row_order(frame: Any) -> bool:
     """Whether each partition comes from one partition of what was read."""
-    return all(isinstance(own, Blockwise) or not own.dependencies() for own in frame.expr.walk())
+    return all(
+        isinstance(operation, Blockwise) or not operation.dependencies()
+        for operation in frame.expr.walk()
+    )
 
 
-def _series(
-    step: Callable[[Partition], Any], dtype: Any, name: Hashable, partition: Partition
-) -> pd.Series:
-    return pd.Series(step(partition), index=partition.frame.index, dtype=dtype, name=name)
-
-
-def _with_column(
-    step: Callable[[Partition], Any], dtype: Any, name: Hashable, partition: Partition
-) -> Any:
-    return FrameSource(partition).with_column(step, dtype, name)
-
-
-def _where(step: Callable[[Partition], Mask], partition: Partition) -> Any:
-    return FrameSource(partition).where(step)
+def _in_pandas(method: Callable[..., Any], arguments: Sequence[Any], partition: Partition) -> Any:
+    """Call a method of `FrameSource` on one partition."""
+    return method(FrameSource(partition), *arguments)
 
 
 def _partitioned_like(frame: Any, argument: str, values: Any) -> Any:

@@ -18,10 +18,6 @@ class RelationSource(LazySource):
     called = "A DuckDB relation"
     language = "duckdb"
 
-    @property
-    def names(self) -> list[Any]:
-        return self.native.columns
-
     def types(self, names: Sequence[str]) -> list[pa.DataType]:
         with _reader(self._chosen([self.names.index(name) for name in names]).limit(0)) as reader:
             return reader.schema.types
@@ -35,7 +31,7 @@ class RelationSource(LazySource):
 
     def run(self, work: Pass[T], positions: list[int]) -> tuple[T, Checksum]:
         relation = self._chosen(positions)
-        enums = [at for at, own in enumerate(relation.types) if own.id == "enum"]
+        enums = [at for at, dtype in enumerate(relation.types) if dtype.id == "enum"]
         # Closed at once after an error too, or the query would hold its connection.
         with _reader(relation) as reader:
             return work.over(with_ordered(batch, enums) for batch in reader)

@@ -26,10 +26,6 @@ class IbisSource(LazySource):
     called = "An Ibis table"
 
     @property
-    def names(self) -> list[Any]:
-        return list(self.native.columns)
-
-    @property
     def language(self) -> str:
         name = ibis.get_backend(self.native).name
         return _DIALECTS.get(name, name)
@@ -53,8 +49,8 @@ class IbisSource(LazySource):
         `Table.sql` would ask the warehouse for the schema, which some do by creating a view.
         """
         backend, dtype = ibis.get_backend(self.native), ibis.dtype(stored)
-        alias, added = (f"{own}_{uuid.uuid4().hex[:12]}" for own in ("rows", "cluster"))
-        table, column = (to_identifier(own, True).sql(backend.dialect) for own in (alias, added))
+        alias, added = (f"{prefix}_{uuid.uuid4().hex[:12]}" for prefix in ("rows", "cluster"))
+        table, column = (to_identifier(name, True).sql(backend.dialect) for name in (alias, added))
         typed = f"CAST({sql} AS {backend.compiler.type_mapper.to_string(dtype)})"
         query = f"SELECT {table}.*, {typed} AS {column} FROM {table}"
         schema = ibis.schema({**self.native.schema(), added: dtype})
@@ -72,9 +68,9 @@ class IbisSource(LazySource):
 
 
 def _inner_source(table: Any) -> LazySource | None:
-    """The table's query as a source of its engine, where that reads it better than Ibis.
+    """The query as a DuckDB or Spark source, if it runs on one of those.
 
-    Ibis collects a Spark table to make batches of it, and can make none on DuckDB 2.
+    To make batches, Ibis would collect a whole Spark table, and on DuckDB 2 it fails.
     """
     backend = ibis.get_backend(table)
     if backend.name not in ("duckdb", "pyspark"):
@@ -85,7 +81,10 @@ def _inner_source(table: Any) -> LazySource | None:
 
 
 def _batches(table: Any) -> Generator[pa.RecordBatch, None, None]:
-    """Closing the reader leaves its transaction open. Closing this drops it, which ends that."""
+    """The table's batches, in a generator whose closing frees the reader.
+
+    Only freeing the reader ends its database transaction. Closing the reader itself does not.
+    """
     yield from table.to_pyarrow_batches(chunk_size=BATCH_ROWS)
 
 

@@ -19,8 +19,8 @@ from .columnar import ColumnarSource, Reading
 
 T = TypeVar("T")
 
-# A partition is held about four times over while it is read. Much smaller ones would spend their
-# time on merging summaries, so those of a wide table still have a batch of rows.
+# Reading a partition takes about four times its size in memory. Tiny partitions would spend their
+# time on merging summaries, so even those of a wide table have at least BATCH_ROWS rows.
 _CELLS_PER_PARTITION = 2_000_000
 MOST_ROWS = 500_000
 #: The rows asked of an engine at a time. Some make Python objects of them first.
@@ -37,7 +37,7 @@ class Pass(Generic[T]):
     merge: Callable[[T, T], T]
 
     def over(self, batches: Iterable[pa.RecordBatch], *, whole: bool = True) -> tuple[T, Checksum]:
-        """Unless these are the `whole` table, the result will be merged with others."""
+        """Run the step on the batches. Pass `whole=False` if they are only part of the table."""
         size = min(MOST_ROWS, max(BATCH_ROWS, _CELLS_PER_PARTITION // max(1, len(self.names))))
 
         def visit(number: int, table: pa.Table) -> tuple[T, Checksum]:
@@ -48,7 +48,7 @@ class Pass(Generic[T]):
         return self.merged(map(visit, itertools.count(), _in_tables(batches, size, self.names)))
 
     def merged(self, results: Iterable[tuple[T, Checksum]]) -> tuple[T, Checksum]:
-        """In order and by pairs, as a sketch loses a little each time that it is merged."""
+        """Merge in order as a balanced tree, since a sketch loses accuracy with every merge."""
         pending: list[tuple[T, Checksum]] = []
 
         def merge_last_two() -> None:
@@ -70,26 +70,26 @@ def _in_tables(
     batches: Iterable[pa.RecordBatch], size: int, names: Sequence[str]
 ) -> Iterator[pa.Table]:
     """At least one table. All but the last have `size` rows, however the engine cut them."""
-    held: list[pa.RecordBatch] = []
+    pending: list[pa.RecordBatch] = []
     room, started = size, False
     for batch in batches:
         while len(batch) >= room:
-            held.append(batch.slice(0, room))
+            pending.append(batch.slice(0, room))
             batch = batch.slice(room)
-            yield pa.Table.from_batches(held)
-            held, room, started = [], size, True
+            yield pa.Table.from_batches(pending)
+            pending, room, started = [], size, True
         if len(batch):
-            held.append(batch)
+            pending.append(batch)
             room -= len(batch)
-    if held:
-        yield pa.Table.from_batches(held)
+    if pending:
+        yield pa.Table.from_batches(pending)
     elif not started:
         yield pa.table([pa.nulls(0)] * len(names), names=list(names))
 
 
 @dataclass(frozen=True, eq=False)
 class LazySource(ColumnarSource):
-    """It labels rows by an expression of the engine's own, so that Python sees none of them."""
+    """A lazy frame. Its rows are labelled by an expression that the engine itself evaluates."""
 
     #: What the frame is, for messages.
     called: ClassVar[str]

@@ -18,17 +18,13 @@ T = TypeVar("T")
 
 
 class PolarsSource(EagerSource):
-    @property
-    def names(self) -> list[Any]:
-        return self.native.columns
-
     def snapshot(self) -> PolarsSource:
         return replace(self, native=self.native.clone())
 
     def _table(self, positions: list[int]) -> pa.Table:
         return _as_arrow(_chosen(self.native, positions))
 
-    def _own_series(self, array: pa.Array, name: str) -> Any:
+    def _native_series(self, array: pa.Array, name: str) -> Any:
         return pl.Series(name, array)
 
     def _with_array(self, name: str, array: pa.Array) -> Any:

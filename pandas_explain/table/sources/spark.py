@@ -39,10 +39,6 @@ class SparkSource(LazySource):
     called = "A Spark DataFrame"
     language = "spark"
 
-    @property
-    def names(self) -> list[Any]:
-        return self.native.columns
-
     def types(self, names: Sequence[str]) -> list[pa.DataType]:
         return [_arrow_type(self.native.schema[name].dataType) for name in names]
 
@@ -104,12 +100,16 @@ def _summarise(work: Pass[T], batches: Iterable[pa.RecordBatch]) -> Iterator[pa.
 
 def _merge_groups(work: Pass[T], batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
     rows = (row for batch in batches for row in zip(*batch.to_pydict().values(), strict=True))
-    for group, own in itertools.groupby(rows, lambda row: row[0] % _GROUPS):
-        yield _pieces(group, partial(work.merged, _results(own)))
+    for group, group_rows in itertools.groupby(rows, lambda row: row[0] % _GROUPS):
+        yield _pieces(group, partial(work.merged, _results(group_rows)))
 
 
 def _pieces(number: int, compute: Callable[[], object]) -> pa.RecordBatch:
-    """The result in rows. An error in the data travels too, or Spark would retry and bury it."""
+    """The pickled result, cut into rows.
+
+    An error about the data is sent as a result. If raised, Spark would retry the task and then bury
+    the message in a Java traceback.
+    """
     try:
         with one_thread():
             result = compute()
@@ -122,8 +122,8 @@ def _pieces(number: int, compute: Callable[[], object]) -> pa.RecordBatch:
 
 
 def _results(rows: Iterable[Sequence[Any]]) -> Iterator[Any]:
-    for _, own in itertools.groupby(rows, itemgetter(0)):
-        result = pickle.loads(b"".join(piece for _, _, piece in own))
+    for _, pieces in itertools.groupby(rows, itemgetter(0)):
+        result = pickle.loads(b"".join(piece for _, _, piece in pieces))
         if isinstance(result, Exception):
             raise result
         yield result

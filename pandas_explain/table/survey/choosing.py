@@ -29,7 +29,7 @@ from .tally import Tally
 
 MOST_LEVELS = 50
 MOST_ENCODED_COLUMNS = 10_000
-# From this share of the rows on, `clean` makes being missing a trait.
+# `clean` adds a missing-value indicator to a column that is missing in this share of rows or more.
 _MANY_GAPS = 0.05
 
 Chosen = tuple[tuple[Column, ...], dict[Hashable, str]]
@@ -52,34 +52,34 @@ class Chooser:
         self, names: Sequence[Hashable], named: bool, weights: Mapping[Hashable, float]
     ) -> Chosen:
         """The usable columns, and the reason for each of the others."""
-        if doubt := wrong_header(self.survey):
-            warn(doubt)
+        if warning := wrong_header(self.survey):
+            warn(warning)
         columns, skipped = self._usable(names, named, "columns" if named else None, weights)
         _check_usable(columns, skipped, "columns")
         _check_magnitude(columns, self.survey)
         return columns, skipped
 
     def for_rules(self, names: Sequence[Hashable], known: Sequence[Column]) -> Chosen:
-        """Rules may use these but need not, so one that is of no use is only left out."""
-        had = {column.name for column in known}
-        others, skipped = self._usable([n for n in names if n not in had], True, None, {})
-        places = {name: place for place, name in enumerate(names)}
-        wanted = (column for column in (*known, *others) if column.name in places)
-        columns = tuple(sorted(wanted, key=lambda column: places[column.name]))
+        """The columns for `rule_columns`. An unusable one is skipped rather than an error."""
+        known_names = {column.name for column in known}
+        others, skipped = self._usable([n for n in names if n not in known_names], True, None, {})
+        positions = {name: position for position, name in enumerate(names)}
+        wanted = (column for column in (*known, *others) if column.name in positions)
+        columns = tuple(sorted(wanted, key=lambda column: positions[column.name]))
         _check_usable(columns, skipped, "rule_columns")
         return columns, skipped
 
     def described(
         self, names: Sequence[Hashable], argument: str, known: Sequence[Column]
     ) -> tuple[Column, ...]:
-        """Columns that clusters are compared on. Even a constant one can be."""
+        """Columns that clusters are only compared on, such as outcomes. They may be constant."""
         columns = {column.name: column for column in known if not isinstance(column, GapColumn)}
-        plain = replace(self, scale="standard")
+        standard_scale = replace(self, scale="standard")
         for name in (name for name in names if name not in columns):
-            found = plain.column(name, named=True, may_be_constant=True)
-            if isinstance(found, Unusable):
-                raise self._error(name, found, argument)
-            columns[name] = found
+            described = standard_scale.column(name, named=True, may_be_constant=True)
+            if isinstance(described, Unusable):
+                raise self._error(name, described, argument)
+            columns[name] = described
         return tuple(columns[name] for name in names)
 
     def _usable(
@@ -92,23 +92,23 @@ class Chooser:
         columns: list[Column] = []
         skipped: dict[Hashable, str] = {}
         for name in names:
-            found = self.column(name, named=named)
-            if isinstance(found, Unusable):
+            column = self.column(name, named=named)
+            if isinstance(column, Unusable):
                 if required_by:
-                    raise self._error(name, found, required_by)
-                if found.needs_warning:
-                    warn(f"Column {name!r} was left out: {found.reason}")
-                skipped[name] = found.reason
+                    raise self._error(name, column, required_by)
+                if column.needs_warning:
+                    warn(f"Column {name!r} was left out: {column.reason}")
+                skipped[name] = column.reason
                 continue
-            columns += self.scaled(replace(found, weight=weights.get(name, 1.0)))
+            columns += self.scaled(replace(column, weight=weights.get(name, 1.0)))
             if not self.clean:
-                self._warn_of(found)
+                self._warn_of(column)
         return tuple(columns), skipped
 
     def scaled(self, column: Column) -> list[Column]:
-        """The column as it counts in distances, and after it its gaps if they count too."""
-        found, auto = self.survey.columns[column.name], self.scale == "auto"
-        column = auto_scaled(column, found.statistics, self.objective) if auto else column
+        """The column with its scaling, followed by its missing-value indicator if it gets one."""
+        surveyed, auto = self.survey.columns[column.name], self.scale == "auto"
+        column = auto_scaled(column, surveyed.statistics, self.objective) if auto else column
         if not self.clean or not isinstance(column, NumberColumn | DateColumn | DurationColumn):
             return [column]
         if self.survey.missing_share(column.name) < _MANY_GAPS:
@@ -125,123 +125,133 @@ class Chooser:
                 f"rows count as {'its median' if ordered else 'a value of their own'}. Fill it, "
                 "or leave it out with exclude=[...]."
             )
-        if isinstance(column, CategoryColumn) and (doubt := lookalikes(name, column.levels)):
-            warn(doubt)
+        if isinstance(column, CategoryColumn) and (warning := lookalikes(name, column.levels)):
+            warn(warning)
 
-    def _error(self, name: Hashable, found: Unusable, argument: str) -> ValueError:
-        as_codes = found.needs_warning and self.survey.columns[name].spellings
+    def _error(self, name: Hashable, unusable: Unusable, argument: str) -> ValueError:
+        as_codes = unusable.needs_warning and self.survey.columns[name].spellings
         other_way = ', make it a category with .astype("category"),' if as_codes else ""
         return ValueError(
-            f"Column {name!r} cannot be used: {found.reason}. Mend it{other_way} or take it out "
+            f"Column {name!r} cannot be used: {unusable.reason}. Mend it{other_way} or take it out "
             f"of {argument}."
         )
 
     def column(
         self, name: Hashable, *, named: bool, may_be_constant: bool = False
     ) -> Column | Unusable:
-        """A column that the user named is never taken for an identifier."""
+        """The column to use, or why there is none. One that the user `named` is never an ID."""
         survey = self.survey
-        found = survey.columns[name]
-        if not found.present or (found.spellings and not found.spellings.rows):
+        surveyed = survey.columns[name]
+        if not surveyed.present or (surveyed.spellings and not surveyed.spellings.rows):
             return Unusable("empty")
-        if problem := found.traits.get("problem") or wrong_separator(survey, name, named=named):
+        problem = surveyed.details.get("problem") or wrong_separator(survey, name, named=named)
+        if problem:
             return Unusable(problem, needs_warning=True)
-        if found.kind == "other":
-            held = found.traits["held"]
-            return Unusable(f"its {held} values are not numbers, dates or categories")
-        if (numbers := found.statistics) is not None:
-            if numbers.low == numbers.high and not may_be_constant:
-                whole = numbers.count == survey.rows - survey.empty_rows
-                return Unusable("constant" if whole else "constant where present")
+        if surveyed.kind == "other":
+            cell_type = surveyed.details["cell_type"]
+            return Unusable(f"its {cell_type} values are not numbers, dates or categories")
+        if (stats := surveyed.statistics) is not None:
+            if stats.low == stats.high and not may_be_constant:
+                complete = stats.count == survey.rows - survey.empty_rows
+                return Unusable("constant" if complete else "constant where present")
             if reason := not named and identifier_reason(survey, name):
                 return Unusable(reason)
-            plain = self.clean and found.kind == "number" and not found.traits.get("from_text")
-            if codes := coded_values(name, numbers) if plain else ():
+            is_number = surveyed.kind == "number" and not surveyed.details.get("from_text")
+            if codes := coded_values(name, stats) if self.clean and is_number else ():
                 # A sketch of a long column can miss a rare code.
-                pooled, gaps = (
-                    len(numbers.sketch.values) < numbers.count,
-                    numbers.count < survey.rows,
-                )
+                pooled = len(stats.sketch.values) < stats.count
+                gaps = stats.count < survey.rows
                 return CategoryColumn(
                     name=name, levels=codes, pooled=pooled, pooled_alike=False, had_missing=gaps
                 )
-            return self._ordered_column(name, numbers)
-        assert found.tally is not None
-        tally, variants = _folded(found.tally) if self.clean else (found.tally, {})
-        gaps = found.present < survey.rows - survey.empty_rows * self.clean
-        if tally.distinct + gaps < 2 and not may_be_constant:
+            return self._ordered_column(name, stats)
+        return self._category_column(name, named, may_be_constant)
+
+    def _category_column(
+        self, name: Hashable, named: bool, may_be_constant: bool
+    ) -> CategoryColumn | Unusable:
+        survey = self.survey
+        surveyed = survey.columns[name]
+        assert surveyed.tally is not None
+        tally, variants = _merge_lookalikes(surveyed.tally) if self.clean else (surveyed.tally, {})
+        had_missing = surveyed.present < survey.rows - survey.empty_rows * self.clean
+        if tally.distinct + had_missing < 2 and not may_be_constant:
             return Unusable("constant")
-        if not named and named_as_identifier(name, tally, found.present):
+        if not named and named_as_identifier(name, tally, surveyed.present):
             return Unusable("identifier, by its name")
-        if found.spellings and (told := advice(name, found.spellings, found.tally.distinct)):
-            hint = "; clean=True reads it" if told.spelling and not self.clean else ""
-            return Unusable(told.text.replace("; convert", f"{hint}; convert", 1), True)
+        spellings = surveyed.spellings
+        if spellings and (suggested := advice(name, spellings, surveyed.tally.distinct)):
+            hint = "; clean=True reads it" if suggested.spelling and not self.clean else ""
+            return Unusable(suggested.text.replace("; convert", f"{hint}; convert", 1), True)
         if reason := not named and identifier_reason(survey, name):
             return Unusable(reason)
         levels = tally.commonest(MOST_LEVELS)
         if (
             self.clean
             and not named
-            and 2 * sum(map(tally.counts.__getitem__, levels)) < found.present
+            and 2 * sum(map(tally.counts.__getitem__, levels)) < surveyed.present
         ):
             return Unusable(f"too many rare values: the {MOST_LEVELS} commonest hold under half")
-        if found.kind == "boolean" and len(levels) == 1:
+        if surveyed.kind == "boolean" and len(levels) == 1:
             levels = (*levels, not levels[0])
         return CategoryColumn(
             name=name,
             levels=levels,
             pooled=tally.distinct > MOST_LEVELS,
             pooled_alike=False,
-            had_missing=found.present < survey.rows,
+            had_missing=surveyed.present < survey.rows,
             variants=tuple(sorted(pair for pair in variants.items() if pair[1] in levels)),
         )
 
-    def _ordered_column(self, name: Hashable, numbers: Statistics) -> OrderedColumn:
+    def _ordered_column(self, name: Hashable, stats: Statistics) -> OrderedColumn:
         survey = self.survey
-        found = survey.columns[name]
-        plain_text = found.spellings.readable_as if found.spellings else None
-        traits: dict[str, Any] = {
-            **found.traits,
+        surveyed = survey.columns[name]
+        plain_text = surveyed.spellings.readable_as if surveyed.spellings else None
+        details: dict[str, Any] = {
+            **surveyed.details,
             **({"from_text": True} if plain_text else {}),
             "name": name,
-            "median": numbers.median,
-            "spread": numbers.spread(self.scale, survey.weight),
-            "had_missing": numbers.count < survey.rows,
+            "median": stats.median,
+            "spread": stats.spread(self.scale, survey.weight),
+            "had_missing": stats.count < survey.rows,
         }
-        if found.holds_numbers:
-            flag = numbers.whole and numbers.low >= 0 and numbers.high <= 1
-            return NumberColumn(**traits, whole=numbers.whole, flag=flag)
-        if found.kind == "category":
-            return RankColumn(**traits)
+        if surveyed.holds_numbers:
+            flag = stats.whole and stats.low >= 0 and stats.high <= 1
+            return NumberColumn(**details, whole=stats.whole, flag=flag)
+        if surveyed.kind == "category":
+            return RankColumn(**details)
         if self.scale is None:
             # Unscaled times are counted in days, so that the dtype's unit does not matter.
-            traits["spread"] = 86_400e9
-        if found.kind == "duration":
-            return DurationColumn(**traits)
+            details["spread"] = 86_400e9
+        if surveyed.kind == "duration":
+            return DurationColumn(**details)
         if plain_text == "zoned_date":
-            traits["zone"] = "UTC"
-        dates = DateColumn(**traits)
+            details["zone"] = "UTC"
+        dates = DateColumn(**details)
         # Missing values count as the median, so it must be a value that the column could hold.
         return replace(dates, median=dates.day_start(dates.median)) if dates.whole_days else dates
 
 
 def identifier_reason(survey: Survey, name: Hashable) -> str | None:
     """Why a column is an identifier or free text, if it is."""
-    found = survey.columns[name]
-    if found.statistics is not None:
+    surveyed = survey.columns[name]
+    if surveyed.statistics is not None:
         # No key is written with a currency or a unit.
-        marked = getattr(found.traits.get("spelling"), "replacements", ())
-        plain = found.holds_numbers and not marked
-        return number_identifier(name, found.statistics) if plain else None
-    if found.tally is None or not found.present:
+        marked = getattr(surveyed.details.get("spelling"), "replacements", ())
+        plain = surveyed.holds_numbers and not marked
+        return number_identifier(name, surveyed.statistics) if plain else None
+    if surveyed.tally is None or not surveyed.present:
         return None
-    if named_as_identifier(name, found.tally, found.present):
+    if named_as_identifier(name, surveyed.tally, surveyed.present):
         return "identifier, by its name"
-    return text_identifier(found.tally, found.present, found.spellings)
+    return text_identifier(surveyed.tally, surveyed.present, surveyed.spellings)
 
 
-def _folded(tally: Tally) -> tuple[Tally, dict[str, str]]:
-    """Look-alike texts counted under the commonest of them, and that for each other spelling."""
+def _merge_lookalikes(tally: Tally) -> tuple[Tally, dict[str, str]]:
+    """Count texts that differ only in case, spaces or Unicode form under the commonest of them.
+
+    Also returns the level that each other spelling stands for.
+    """
     chosen: dict[str, str] = {}
     counts: Counter[Level] = Counter()
     variants: dict[str, str] = {}
@@ -278,15 +288,15 @@ def check_width(width: int) -> None:
 def _check_magnitude(columns: Sequence[Column], survey: Survey) -> None:
     """Squared distances must neither overflow nor all vanish."""
 
-    def reach(column: Column) -> float:
-        numbers = survey.columns[column.name].statistics
-        if numbers is None or not isinstance(column, OrderedColumn):
+    def extent(column: Column) -> float:
+        stats = survey.columns[column.name].statistics
+        if stats is None or not isinstance(column, OrderedColumn):
             return column.weight
-        return numbers.range / column.spread * column.weight
+        return stats.range / column.spread * column.weight
 
-    widest = max(columns, key=reach)
-    if not 1e-120 < reach(widest) < 1e120:
+    widest = max(columns, key=extent)
+    if not 1e-120 < extent(widest) < 1e120:
         raise ValueError(
-            f"Column {widest.name!r} spans {reach(widest):.1e} after scaling, too extreme to "
+            f"Column {widest.name!r} spans {extent(widest):.1e} after scaling, too extreme to "
             "square. Use scale='standard' and moderate column_weights."
         )

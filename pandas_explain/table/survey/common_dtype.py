@@ -1,4 +1,4 @@
-"""Partitions may hold one column in different forms. Find the one in which all can be read."""
+"""Partitions may hold one column in different dtypes. Find one that suits all."""
 
 from __future__ import annotations
 
@@ -14,16 +14,16 @@ from ..cells.dtypes import Kind, Level, as_level
 Conversion: TypeAlias = Callable[[pd.Series], pd.Series]
 
 
-class Form(NamedTuple):
+class PartitionDtype(NamedTuple):
     kind: Kind
     #: The categories, if they have an order.
     levels: tuple[Level, ...] | None
     zoned: bool
 
 
-def common_form(name: Hashable, forms: Set[Form]) -> Conversion | None:
+def unifying_conversion(name: Hashable, partition_dtypes: Set[PartitionDtype]) -> Conversion | None:
     """A conversion after which partitions agree, as they would in one pandas column."""
-    kinds = {form.kind for form in forms}
+    kinds = {dtype.kind for dtype in partition_dtypes}
     if "other" in kinds:
         return None
     if kinds == {"date"}:
@@ -33,8 +33,8 @@ def common_form(name: Hashable, forms: Set[Form]) -> Conversion | None:
         )
     if kinds != {"category"}:
         return _as_text
-    orders = [form.levels for form in forms if form.levels is not None]
-    levels = _common_order(orders) if len(orders) == len(forms) else None
+    orders = [dtype.levels for dtype in partition_dtypes if dtype.levels is not None]
+    levels = _common_order(orders) if len(orders) == len(partition_dtypes) else None
     if levels is not None:
         return partial(_in_order, levels)
     warn(
@@ -45,12 +45,15 @@ def common_form(name: Hashable, forms: Set[Form]) -> Conversion | None:
 
 
 def _common_order(orders: list[tuple[Level, ...]]) -> tuple[Level, ...] | None:
-    """Unknown categories are those that each partition happens to hold, usually sorted."""
-    held = {level for order in orders for level in order}
-    by_value = tuple(sorted(held, key=lambda level: (isinstance(level, str), level)))
-    for candidate in (*(order for order in orders if len(order) == len(held)), by_value):
-        places = {level: place for place, level in enumerate(candidate)}
-        if all(list(order) == sorted(order, key=places.__getitem__) for order in orders):
+    """An order of all categories that agrees with that of each partition, if one is found.
+
+    When Dask does not know the categories, each partition has just those it holds, usually sorted.
+    """
+    levels_seen = {level for order in orders for level in order}
+    by_value = tuple(sorted(levels_seen, key=lambda level: (isinstance(level, str), level)))
+    for candidate in (*(order for order in orders if len(order) == len(levels_seen)), by_value):
+        ranks = {level: rank for rank, level in enumerate(candidate)}
+        if all(list(order) == sorted(order, key=ranks.__getitem__) for order in orders):
             return candidate
     return None
 

@@ -8,7 +8,7 @@ from .survey import Survey
 
 
 def wrong_separator(survey: Survey, name: Hashable, *, named: bool) -> str | None:
-    """Why the column seems to come from lines that were not parted as meant."""
+    """Advice if the column seems to hold whole lines of a file read with the wrong separator."""
     if not isinstance(name, str):
         return None
     if name == "sep=" and not named:
@@ -30,7 +30,8 @@ def wrong_separator(survey: Survey, name: Hashable, *, named: bool) -> str | Non
 def _separator(header: str, lines: list[str], named: bool) -> str | None:
     for separator in ";\t|":
         in_lines = lines and all(separator in line for line in lines)
-        # Commas in the lines move their starts into the index, so only the header shows it.
+        # If the lines also hold commas, pandas moves their first fields into the index. Then
+        # only the header may still show the separator.
         if separator in header and (in_lines or not named):
             return separator
     if not lines:
@@ -47,13 +48,13 @@ def _separator(header: str, lines: list[str], named: bool) -> str | None:
 def wrong_header(survey: Survey) -> str | None:
     """Advice if the line taken for the header was a title above it."""
     unnamed = [
-        found
-        for name, found in survey.columns.items()
-        if re.fullmatch(r"Unnamed: [1-9]\d*", str(name)) and found.present
+        column
+        for name, column in survey.columns.items()
+        if re.fullmatch(r"Unnamed: [1-9]\d*", str(name)) and column.present
     ]
     if len(unnamed) < max(2, len(survey.columns) / 2):
         return None
-    if any(found.statistics is not None for found in unnamed):
+    if any(column.statistics is not None for column in unnamed):
         return None
     return (
         "Most columns have no name and hold text, so the file may have a title above its header. "

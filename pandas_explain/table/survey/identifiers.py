@@ -16,7 +16,7 @@ _THINGS = (
     "|object|feature|global|parcel|subject|respondent|household|contract|booking|claim|event|geo"
 )
 _ID_NAME = re.compile(rf"^(?:id|pk)\b|\b(?:id|uuid|guid)\d*$|^(?:{_THINGS})id$|^unnamed 0\b")
-# Such names also fit measurements, so the values must look the part too.
+# Such names also fit measurements, so the values must also be mostly distinct.
 _KEY_NAME = re.compile(
     rf"^(?:row ?names?|index|idx|level \d|unnamed \d+|key|no|nr|s ?no|sr no|sl no)$|\bkey$"
     rf"|^(?:{_THINGS}|phone|mobile|card|id) ?(?:no|nr|num|number|code)$|\bid (?:no|num|number)$"
@@ -47,51 +47,51 @@ def _named_like_a_key(words: str) -> bool:
     return bool(_KEY_NAME.search(words) or (ending and not _WORD_IN_ID.search(ending[1])))
 
 
-def number_identifier(name: Hashable, numbers: Statistics) -> str | None:
+def number_identifier(name: Hashable, stats: Statistics) -> str | None:
     """Why a column of numbers is an identifier, if it is."""
-    # A float has no fraction to show at the size of a long key.
-    if not (numbers.whole or numbers.high >= 2**53) or (numbers.low, numbers.high) == (0, 1):
+    # From 2**53 on every float is an integer, so such a column may be a long key read as floats.
+    if not (stats.whole or stats.high >= 2**53) or (stats.low, stats.high) == (0, 1):
         return None
     words = _words(name)
     if _ID_NAME.search(words):
         return "identifier, by its name"
     if _POSTAL_NAME.search(words):
         return "identifier: postal codes"
-    if _named_like_a_key(words) and _mostly_distinct(numbers):
+    if _named_like_a_key(words) and _mostly_distinct(stats):
         return "identifier, by its name"
-    return "identifier: it numbers the rows" if _numbers_the_rows(numbers) else None
+    return "identifier: it numbers the rows" if _numbers_the_rows(stats) else None
 
 
-def coded_values(name: Hashable, numbers: Statistics) -> tuple[int, ...]:
-    """The values, commonest first, of a few whole numbers that are named as a category is."""
-    if not numbers.whole or not _CATEGORY_NAME.search(_words(name)):
+def coded_values(name: Hashable, stats: Statistics) -> tuple[int, ...]:
+    """The few values, commonest first, of an integer column with a name like `region`."""
+    if not stats.whole or not _CATEGORY_NAME.search(_words(name)):
         return ()
-    values, counts = np.unique(numbers.sketch.values.data, return_counts=True)
+    values, counts = np.unique(stats.sketch.values.data, return_counts=True)
     ranked = values[np.argsort(-counts, kind="stable")]
     return tuple(map(int, ranked)) if 2 < len(ranked) <= _MOST_CODES else ()
 
 
-def _mostly_distinct(numbers: Statistics) -> bool:
-    sketched = numbers.sketch.values.data
+def _mostly_distinct(stats: Statistics) -> bool:
+    sketched = stats.sketch.values.data
     return len(set(sketched.tolist())) > 0.6 * len(sketched)
 
 
-def _numbers_the_rows(numbers: Statistics) -> bool:
+def _numbers_the_rows(stats: Statistics) -> bool:
     """Whether the values are 1, 2, 3, … or 1001, 1002, … in any order."""
-    n = numbers.count
-    starts_a_count = re.fullmatch(r"0|1|10{2,}1?", str(int(numbers.low)))
-    if n < 20 or not starts_a_count or numbers.high - numbers.low + 1 != n:
+    n = stats.count
+    starts_a_count = re.fullmatch(r"0|1|10{2,}1?", str(int(stats.low)))
+    if n < 20 or not starts_a_count or stats.high - stats.low + 1 != n:
         return False
-    if numbers.sketch.values.is_float:
+    if stats.sketch.values.is_float:
         return False
-    if numbers.weight != n:
-        return _mostly_distinct(numbers)
-    variance = numbers.squares / n - (numbers.total / n) ** 2
+    if stats.weight != n:
+        return _mostly_distinct(stats)
+    variance = stats.squares / n - (stats.total / n) ** 2
     return abs(variance / Fraction(n * n - 1, 12) - 1) < 1e-9
 
 
 def named_as_identifier(name: Hashable, tally: Tally, present: int) -> bool:
-    """Whether a column of named values is called an identifier, and has the variety of one."""
+    """Whether a text or category column has an identifier's name, and many distinct values."""
     words = _words(name)
     varied = tally.distinct > 50 or tally.distinct / present > 0.5
     return varied and bool(_ID_NAME.search(words) or _named_like_a_key(words))

@@ -8,14 +8,14 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..cells.number_spelling import NumberSpelling
-from ..cells.spelling import MONEY, WIDE
+from ..cells.spelling import FULL_WIDTH, MONEY
 
 _EXPONENTS = {"k": "e3", "m": "e6", "b": "e9", "bn": "e9"}
 _UNIT = re.compile(rf"{MONEY}|(?![eE][+-]?\d)[^\d\s.,'’()+−-]+")
 # With these currencies the point is the decimal mark, and with the others the comma often is.
 _POINT_MONEY = r"(?<!R)[$£¥₹₩]|USD|GBP|JPY|INR"
 _COMMA_MONEY = r"R\$|[€₽₺]|EUR|kr|zł|Kč"
-# Among this many values, some like 1,234 and all others like 987, the comma is no decimal mark.
+# If this many values all look like 1,234 or 987, the comma is taken to separate thousands.
 _ENOUGH_TO_TELL = 20
 
 
@@ -28,40 +28,43 @@ class Marks(NamedTuple):
     digits: dict[str, str]
     #: Regular expressions and their replacements, which not every SQL engine could follow.
     rewrites: list[tuple[str, str]]
-    #: The other thing that the texts could mean.
-    doubt: str
+    #: If the texts are ambiguous, a remark that gives the other reading.
+    caveat: str
 
     @classmethod
     def of(cls, odd: list[str], plain: list[str]) -> Marks:
         """From the texts that are not plain numbers, and those that are."""
         letters = {letter for text in odd for letter in text}
-        removed = _marks(odd) | {own for own in letters if own.isspace() or own in "'’)"}
+        removed = _marks(odd) | {char for char in letters if char.isspace() or char in "'’)"}
         swaps = {letter: "-" for letter in "(−" if letter in letters}
         if _has_magnitudes(odd):
             swaps |= {m: _EXPONENTS[m.lower()] for m in sorted(removed) if m.lower() in _EXPONENTS}
-        rewrites, doubt = _separators([*odd, *plain], removed, swaps)
+        rewrites, caveat = _separators([*odd, *plain], removed, swaps)
         if any_match(r"-\s*$", odd):
             rewrites.append((r"^(.+)-$", r"-\1"))
-        foreign = sorted(own for own in letters if own.isdecimal() and not own.isascii())
+        foreign = sorted(char for char in letters if char.isdecimal() and not char.isascii())
         digits = {digit: str(unicodedata.decimal(digit)) for digit in foreign}
-        return cls(removed - swaps.keys(), swaps, digits, rewrites, doubt)
+        return cls(removed - swaps.keys(), swaps, digits, rewrites, caveat)
 
     def spelling(self, typed: Iterable[str], strays: Iterable[str]) -> NumberSpelling | None:
-        """None if replacements cannot be sure to do it. `typed` may hold full-width marks."""
-        if self.rewrites or self.doubt:
+        """The marks as plain replacements, or None if they are ambiguous or need a regex.
+
+        `typed` holds the texts as they were typed, with any full-width characters.
+        """
+        if self.rewrites or self.caveat:
             return None
-        wide = {letter for text in typed for letter in text if narrow(letter) != letter}
-        wide = wide if any(map(WIDE.match, wide)) else set()
-        # Later rows may have digits that these lack.
-        zeros = {ord(own) - int(own) for own in (*wide, *self.digits) if own.isdecimal()}
+        wide = {letter for text in typed for letter in text if normalized(letter) != letter}
+        wide = wide if any(map(FULL_WIDTH.match, wide)) else set()
+        # Map all ten digits of each script, since later rows may use others than these do.
+        zeros = {ord(char) - int(char) for char in (*wide, *self.digits) if char.isdecimal()}
         others = {chr(zero + value): str(value) for zero in zeros for value in range(10)}
-        others |= {letter: narrow(letter) for letter in wide}
+        others |= {letter: normalized(letter) for letter in wide}
         removals = [(mark, "") for mark in _longest_first(self.removed)]
         swaps = [(old, self.swaps[old]) for old in _longest_first(self.swaps)]
         return NumberSpelling((*sorted(others.items()), *removals, *swaps), tuple(sorted(strays)))
 
     def pandas_steps(self) -> str:
-        """The same as calls on a Series of text."""
+        """The same conversion as pandas code: a chain of `.str` calls."""
         steps = []
         if self.digits:
             foreign, plain = "".join(self.digits), "".join(self.digits.values())
@@ -81,7 +84,7 @@ def any_match(pattern: str, texts: Iterable[str]) -> bool:
     return any(map(re.compile(pattern).search, texts))
 
 
-def narrow(text: str) -> str:
+def normalized(text: str) -> str:
     return unicodedata.normalize("NFKC", text)
 
 
@@ -90,7 +93,7 @@ def _marks(texts: Iterable[str]) -> set[str]:
 
 
 def units_of(texts: Iterable[str]) -> set[str]:
-    """`year` and `Years` are one unit."""
+    """The units other than currencies, folded so that `year` and `Years` are one."""
     marks = (mark for mark in _marks(texts) if not re.fullmatch(MONEY, mark))
     return {mark.lower().removesuffix("s") if len(mark) > 2 else mark.lower() for mark in marks}
 
@@ -101,7 +104,7 @@ def _has_magnitudes(texts: list[str]) -> bool:
     return units <= _EXPONENTS.keys() and ("k" in units or "M" in _marks(texts))
 
 
-def rival_units(texts: list[str]) -> list[str]:
+def distinct_units(texts: list[str]) -> list[str]:
     currencies = {mark for mark in _marks(texts) if re.fullmatch(MONEY, mark)}
     units = set() if _has_magnitudes(texts) else units_of(texts)
     return sorted(currencies if len(currencies) > len(units) else units)

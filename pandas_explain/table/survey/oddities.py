@@ -12,30 +12,31 @@ from ...core.arrays import Floats
 from .statistics import Statistics
 
 _CODE = re.compile(r"-?(?:9+[789]|9{2,}\.9+|8{2,}|7{2,})|-(?:[1-9]|[1-9]00+)|9")
-# Fewer other values than this may be a scale of their own.
+# With fewer other values than this, an apparent code may just be a point on a short scale.
 _FEWEST_OTHERS = 3
-# A code lies this many of the usual steps between values from the rest, and piles up there.
+# Signs of a code: it lies this many typical steps from the other values, and is this many times as
+# frequent as its neighbours.
 _STEPS_APART, _PILE = 4, 2.5
 
 
-def codes_for_no_answer(numbers: Statistics) -> list[float]:
+def codes_for_no_answer(stats: Statistics) -> list[float]:
     """Values such as −999 or 99 at either end of the column, apart from the rest."""
-    ends = (float(numbers.low), float(numbers.high))
+    ends = (float(stats.low), float(stats.high))
     if not any(map(_looks_like_a_code, ends)):
         return []
-    sketch = numbers.sketch
-    held = np.append(sketch.values.data.astype(float), [numbers.low, numbers.high])
-    values, places = np.unique(held, return_inverse=True)
-    masses = np.bincount(places, np.append(sketch.masses, [0, 0])).astype(float)
-    return [*_at_the_start(values, masses), *_at_the_start(values[::-1], masses[::-1])]
+    sketch = stats.sketch
+    with_ends = np.append(sketch.values.data.astype(float), [stats.low, stats.high])
+    values, positions = np.unique(with_ends, return_inverse=True)
+    masses = np.bincount(positions, np.append(sketch.masses, [0, 0])).astype(float)
+    return [*_leading_codes(values, masses), *_leading_codes(values[::-1], masses[::-1])]
 
 
 def _looks_like_a_code(value: float) -> bool:
     return bool(_CODE.fullmatch(f"{value:.10g}"))
 
 
-def _at_the_start(values: Floats, masses: Floats) -> list[float]:
-    """Up to three, as in 97, 98 and 99."""
+def _leading_codes(values: Floats, masses: Floats) -> list[float]:
+    """The codes among the first of these sorted values: up to three, as in 97, 98 and 99."""
     alike = [*map(_looks_like_a_code, values[:8].tolist()), False].index(False)
     for count in range(min(alike, 3, len(values) - _FEWEST_OTHERS), 0, -1):
         rest, gap = values[count:], abs(values[count] - values[count - 1])
@@ -55,11 +56,11 @@ def _at_the_start(values: Floats, masses: Floats) -> list[float]:
 def columns_with_a_total(columns: Mapping[Hashable, Statistics]) -> list[Hashable]:
     """Those whose largest value is the sum of the others, unless that could be chance."""
 
-    def has_total(numbers: Statistics) -> bool:
-        high = Fraction(numbers.high)
-        if numbers.weight != numbers.count or abs(numbers.total - 2 * high) >= high / 10_000:
+    def has_total(stats: Statistics) -> bool:
+        high = Fraction(stats.high)
+        if stats.weight != stats.count or abs(stats.total - 2 * high) >= high / 10_000:
             return False
-        return len(np.unique(numbers.sketch.values.data)) > _FEWEST_OTHERS + 1
+        return len(np.unique(stats.sketch.values.data)) > _FEWEST_OTHERS + 1
 
-    found = [name for name, numbers in columns.items() if has_total(numbers)]
-    return found if len(found) > 1 or any(columns[name].count >= 10 for name in found) else []
+    names = [name for name, stats in columns.items() if has_total(stats)]
+    return names if len(names) > 1 or any(columns[name].count >= 10 for name in names) else []

@@ -1,4 +1,4 @@
-"""A few thousand weighted values that stand for a column, whatever the order of its rows."""
+"""A quantile sketch: a few thousand weighted values that stand for a column, in any row order."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ from ..hashing import hash_values, leading_bits
 from .exact_sums import chunks, exact_sum
 
 _SKETCH_SIZE = 4096
-# Up to the size of a table that is searched whole, partitions keep every value. Its scale, and
-# so its tree, are then the same however it is partitioned.
-KEPT_WHOLE = 24_000
-# Values fall in buckets by their hash, and a sample takes whole buckets: enough for so many
-# values, and never so few that a column of repeated values shows little of its range.
+# Up to this many rows, the size that the search takes without sampling, every value is kept. The
+# scaling of such a table, and so its tree, then do not depend on how it is partitioned.
+MOST_EXACT_VALUES = 24_000
+# Values are hashed into buckets, and whole buckets are sampled: enough for _SAMPLED_VALUES rows.
+# The minimum lets a column with many repeats still show most of its range.
 _BUCKET_BITS, _SAMPLED_VALUES, _LEAST_BUCKETS = 16, 12_000, 1024
 
 
@@ -45,23 +45,23 @@ class Sketch:
             return self
         return self._of(~self.values.missing)
 
-    def weighty(self) -> Sketch:
+    def with_positive_weight(self) -> Sketch:
         """Without the values of weight 0, unless all are."""
         if self.weights is None or not self.weights.any():
             return Sketch(self.values, None)
-        own = self if self.weights.all() else self._of(self.weights > 0)
-        return Sketch(own.values, None) if (own.masses == 1).all() else own
+        kept = self if self.weights.all() else self._of(self.weights > 0)
+        return Sketch(kept.values, None) if (kept.masses == 1).all() else kept
 
     def _of(self, rows: Mask) -> Sketch:
         values = Values(self.values.data[rows], None, self.values.step)
         return Sketch(values, None if self.weights is None else self.weights[rows])
 
 
-def in_order(present: Sketch, weight: float) -> Sketch:
+def sorted_sketch(present: Sketch, weight: float) -> Sketch:
     """The values sorted, or a sample of them if sorting would take much of a fit's time."""
-    if len(present.values) > KEPT_WHOLE and weight:
-        present = present.weighty()
-    if len(present.values) > KEPT_WHOLE:
+    if len(present.values) > MOST_EXACT_VALUES and weight:
+        present = present.with_positive_weight()
+    if len(present.values) > MOST_EXACT_VALUES:
         return _by_sampled_rank(present, weight)
     if present.weights is None:
         return Sketch(replace(present.values, data=np.sort(present.values.data)), None)
@@ -69,34 +69,35 @@ def in_order(present: Sketch, weight: float) -> Sketch:
     return Sketch(present.values[order], present.weights[order])
 
 
-def to_merge(present: Sketch) -> Sketch:
-    if len(present.values) > KEPT_WHOLE:
-        return by_rank(present)
+def mergeable(present: Sketch) -> Sketch:
+    """What a partition keeps for merging: a copy of its values, or a sketch if they are many."""
+    if len(present.values) > MOST_EXACT_VALUES:
+        return at_even_ranks(present)
     # A view would keep the whole partition in memory.
     weights = None if present.weights is None else present.weights.copy()
     return Sketch(present.values[np.arange(len(present.values))], weights)
 
 
-def by_rank(sketch: Sketch) -> Sketch:
-    """The values at evenly spaced ranks, which misplaces no rank by more than half a space."""
+def at_even_ranks(sketch: Sketch) -> Sketch:
+    """Compress to the values at evenly spaced ranks. No rank is off by over half a spacing."""
     total = len(sketch.values) if sketch.weights is None else float(exact_sum(sketch.weights))
-    weighty = sketch.weighty()
-    data = weighty.values.data
+    positive = sketch.with_positive_weight()
+    data = positive.values.data
     shares = (np.arange(_SKETCH_SIZE) + 0.5) / _SKETCH_SIZE
-    if weighty.weights is None:
+    if positive.weights is None:
         data = np.sort(data)[(shares * len(data)).astype(np.intp)]
     else:
         order = data.argsort(kind="stable")
-        below = whole_masses(weighty.weights)[order].cumsum()
+        below = whole_masses(positive.weights)[order].cumsum()
         data = data[order[below.searchsorted(shares * below[-1])]]
     values = Values(data, None, sketch.values.step)
     return Sketch(values, np.full(_SKETCH_SIZE, total / _SKETCH_SIZE))
 
 
 def _by_sampled_rank(sketch: Sketch, weight: float) -> Sketch:
-    """The values at evenly spaced ranks among the rows, each with the weight of those near it."""
+    """Like `at_even_ranks`, but from a sample of the distinct values, which avoids a full sort."""
     distinct, rows, masses = _sampled_counts(sketch.values.data, sketch.weights if weight else None)
-    rows, masses = (np.append(0, own.cumsum()) / own.sum() for own in (rows, masses))
+    rows, masses = (np.append(0, amounts.cumsum()) / amounts.sum() for amounts in (rows, masses))
     edges = np.linspace(0, 1, _SKETCH_SIZE + 1)
     data = distinct[rows.searchsorted((edges[:-1] + edges[1:]) / 2) - 1]
     values = Values(data, None, sketch.values.step)

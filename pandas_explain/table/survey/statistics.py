@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -12,16 +11,14 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.quantiles import quantile
-from ..cells.values import EXACT_FLOATS, Number, Values
+from ..cells.values import EXACT_FLOATS, Number, Values, finite_float
 from .exact_sums import exact_sum, power_sums
-from .sketch import KEPT_WHOLE, Sketch, by_rank, in_order, to_merge
-
-_LARGEST = Fraction(sys.float_info.max)
+from .sketch import MOST_EXACT_VALUES, Sketch, at_even_ranks, mergeable, sorted_sketch
 
 
 @dataclass(frozen=True)
 class Statistics:
-    """Of the values that are present. Sums are exact fractions, so no magnitude overflows."""
+    """Statistics of the non-missing values. Sums are fractions, so they cannot overflow."""
 
     count: int
     low: Number
@@ -30,8 +27,8 @@ class Statistics:
     weight: Fraction
     total: Fraction
     squares: Fraction
-    #: Every value, or those of a sketch where long partitions merge.
-    held: Sketch
+    #: Every value, unsorted, or a compressed sketch once a partitioned column has too many.
+    retained: Sketch
     #: Exact, unless it comes from a sketch.
     median: Number
     #: The least and the greatest value among rows of positive weight, if there are any.
@@ -43,7 +40,7 @@ class Statistics:
     ) -> Statistics | None:
         """None if no value is present. Raises OverflowError at an infinity.
 
-        Statistics that are `alone` will not be merged, which spares sorting the values.
+        `alone` promises that the result will not be merged, which saves sorting the values.
         """
         given = Sketch(values, weights)
         present = given.present()
@@ -53,14 +50,14 @@ class Statistics:
         low, high = _ends(values)
         if math.isinf(low) or math.isinf(high):
             raise OverflowError
-        weighty = present.weighty()
-        own, own_weights = weighty.values, weighty.weights
-        ends = (low, high) if len(own) == len(values) else _ends(own)
-        median = _median(weighty)
-        first, second = power_sums(own, own_weights, median, _length(*ends) or 1.0)
-        weight = Fraction(len(own)) if own_weights is None else exact_sum(own_weights)
+        positive = present.with_positive_weight()
+        counted, weights = positive.values, positive.weights
+        ends = (low, high) if len(counted) == len(values) else _ends(counted)
+        median = _median(positive)
+        offset_sum, square_sum = power_sums(counted, weights, median, _length(*ends) or 1.0)
+        weight = Fraction(len(counted)) if weights is None else exact_sum(weights)
         if present.weights is not None and not present.weights.any():
-            first = second = weight = Fraction(0)
+            offset_sum = square_sum = weight = Fraction(0)
         origin = Fraction(median)
         statistics = cls(
             count=len(values),
@@ -68,24 +65,24 @@ class Statistics:
             high=high,
             whole=_is_whole(values, max(-low, high)),
             weight=weight,
-            total=first + weight * origin,
-            squares=second + 2 * origin * first + weight * origin**2,
-            held=given if alone else to_merge(present),
+            total=offset_sum + weight * origin,
+            squares=square_sum + 2 * origin * offset_sum + weight * origin**2,
+            retained=given if alone else mergeable(present),
             median=median,
             weighted_ends=ends if weight else (),
         )
         if quartiles and alone:
-            # The scale will ask for it, and here the columns are worked on in threads.
+            # Scaling will need the sketch. Compute it now, while columns run in parallel threads.
             _ = statistics.sketch
         return statistics
 
     def __add__(self, other: Statistics) -> Statistics:
-        held, count = self.held + other.held, self.count + other.count
-        if count <= KEPT_WHOLE:
-            whole = Statistics.of(held.values, held.weights, quartiles=False, alone=False)
-            assert whole is not None
-            return whole
-        held = by_rank(held)
+        retained, count = self.retained + other.retained, self.count + other.count
+        if count <= MOST_EXACT_VALUES:
+            exact = Statistics.of(retained.values, retained.weights, quartiles=False, alone=False)
+            assert exact is not None
+            return exact
+        retained = at_even_ranks(retained)
         ends = sorted(self.weighted_ends + other.weighted_ends)
         return replace(
             self,
@@ -96,20 +93,20 @@ class Statistics:
             weight=self.weight + other.weight,
             total=self.total + other.total,
             squares=self.squares + other.squares,
-            held=held,
-            median=_median(held.weighty()),
+            retained=retained,
+            median=_median(retained.with_positive_weight()),
             weighted_ends=(*ends[:1], *ends[-1:]),
         )
 
     @cached_property
     def sketch(self) -> Sketch:
-        """In order: every value of a short column, and of a long one those at even ranks."""
-        return in_order(self.held.present(), float(self.weight))
+        """Sorted values: all those of a short column, or evenly spaced ones of a long column."""
+        return sorted_sketch(self.retained.present(), float(self.weight))
 
     @cached_property
     def quartile_range(self) -> Fraction:
-        weighty = self.held.present().weighty()
-        return _quantile(weighty, Fraction(3, 4)) - _quantile(weighty, Fraction(1, 4))
+        positive = self.retained.present().with_positive_weight()
+        return _quantile(positive, Fraction(3, 4)) - _quantile(positive, Fraction(1, 4))
 
     @property
     def range(self) -> float:
@@ -122,29 +119,25 @@ class Statistics:
     def deviation(self, total_weight: float | Fraction) -> float:
         """The standard deviation once the missing values count as the median."""
         weight = max(Fraction(total_weight), self.weight)
-        filled, median = weight - self.weight, Fraction(self.median)
-        mean = (self.total + filled * median) / weight
-        variance = (self.squares + filled * median**2) / weight - mean**2
-        reach = self._weighted_range or 1.0
-        return math.sqrt(max(0.0, float(variance / Fraction(reach) ** 2))) * reach
+        missing_weight, median = weight - self.weight, Fraction(self.median)
+        mean = (self.total + missing_weight * median) / weight
+        variance = (self.squares + missing_weight * median**2) / weight - mean**2
+        span = self._weighted_range or 1.0
+        return math.sqrt(max(0.0, float(variance / Fraction(span) ** 2))) * span
 
     def spread(self, scale: str | None, total_weight: float | Fraction) -> float:
-        """What the column is divided by. Where that is 0, the next wider measure stands in."""
+        """What the column is divided by. If that would be 0, a wider measure of spread is used."""
         if scale is None:
             return 1.0
         if scale == "robust" and self.quartile_range:
-            return _bounded(self.quartile_range)
+            return finite_float(self.quartile_range)
         if scale == "minmax":
             return self._weighted_range or self.range or 1.0
         return self.deviation(total_weight) or self.range or 1.0
 
 
 def _length(low: Number, high: Number) -> float:
-    return _bounded(Fraction(high) - Fraction(low))
-
-
-def _bounded(length: Fraction) -> float:
-    return float(min(length, _LARGEST))
+    return finite_float(Fraction(high) - Fraction(low))
 
 
 def _ends(values: Values) -> tuple[Number, Number]:

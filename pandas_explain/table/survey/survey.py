@@ -1,4 +1,4 @@
-"""One look at every row: what each column holds, in a form that merges across partitions."""
+"""One pass over all rows that summarises each column. The summaries of partitions add up."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from ..cells.values import EXACT_FLOATS, Values, any_of
 from ..parallel import map_in_order
 from ..sources import Partition, Source
 from .advice import advice
-from .common_dtype import Conversion, Form, common_form
+from .common_dtype import Conversion, PartitionDtype, unifying_conversion
 from .exact_sums import exact_sum
 from .identifiers import named_as_identifier
 from .statistics import Statistics
@@ -41,10 +41,10 @@ class ColumnSurvey:
     statistics: Statistics | None = None
     tally: Tally | None = None
     spellings: Spellings | None = None
-    #: Arguments of the column's class that the dtype or the values settle.
-    traits: dict[str, Any] = field(default_factory=dict)
-    #: The forms in which partitions hold the column, if they disagree.
-    forms: frozenset[Form] = frozenset()
+    #: Arguments for the `Column` class, such as the time zone. For the kind "other", why it is so.
+    details: dict[str, Any] = field(default_factory=dict)
+    #: The dtypes in which partitions hold the column, if they disagree.
+    partition_dtypes: frozenset[PartitionDtype] = frozenset()
     #: Cells such as `?` that `clean` made missing.
     strays: int = 0
 
@@ -63,35 +63,39 @@ class ColumnSurvey:
     def __add__(self, other: ColumnSurvey) -> ColumnSurvey:
         if not self.present or not other.present:
             return replace(self if self.present else other, strays=self.strays + other.strays)
-        forms = _forms(self) | _forms(other)
-        if len(forms) > 1:
-            present = self.present + other.present
-            return ColumnSurvey("other", present, traits={"held": "mixed"}, forms=forms)
-        traits = dict(self.traits)
-        if "bits" in traits:
-            traits["bits"] = min(traits["bits"], other.traits["bits"])
-        if "unit" in traits:
-            traits["unit"] = min(
-                traits["unit"], other.traits["unit"], key=dtypes.NANOSECONDS.__getitem__
+        present = self.present + other.present
+        seen = _partition_dtypes(self) | _partition_dtypes(other)
+        if len(seen) > 1:
+            return replace(_unreadable(present, cell_type="mixed"), partition_dtypes=seen)
+        details = dict(self.details)
+        if "bits" in details:
+            details["bits"] = min(details["bits"], other.details["bits"])
+        if "unit" in details:
+            details["unit"] = min(
+                details["unit"], other.details["unit"], key=dtypes.NANOSECONDS.__getitem__
             )
-        if "whole_days" in traits or "whole_days" in other.traits:
-            traits["whole_days"] = all(s.traits.get("whole_days", True) for s in (self, other))
+        if "whole_days" in details or "whole_days" in other.details:
+            details["whole_days"] = all(s.details.get("whole_days", True) for s in (self, other))
         spellings = _merged(self.spellings, other.spellings)
         unreadable = spellings is not None and spellings.readable_as is None
         return ColumnSurvey(
             self.kind,
-            self.present + other.present,
+            present,
             None if unreadable else _merged(self.statistics, other.statistics),
             _merged(self.tally, other.tally),
             spellings,
-            traits,
+            details,
             strays=self.strays + other.strays,
         )
 
 
-def _forms(survey: ColumnSurvey) -> frozenset[Form]:
-    own = Form(survey.kind, survey.traits.get("levels"), survey.traits.get("zone") is not None)
-    return survey.forms or frozenset([own])
+def _partition_dtypes(survey: ColumnSurvey) -> frozenset[PartitionDtype]:
+    levels, zoned = survey.details.get("levels"), survey.details.get("zone") is not None
+    return survey.partition_dtypes or frozenset([PartitionDtype(survey.kind, levels, zoned)])
+
+
+def _unreadable(present: int, **why: str) -> ColumnSurvey:
+    return ColumnSurvey("other", int(present), details=why)
 
 
 def _merged(first: T | None, second: T | None) -> T | None:
@@ -111,12 +115,12 @@ class Survey:
 
     @property
     def may_have_empty_rows(self) -> bool:
-        return all(found.filled < self.rows for found in self.columns.values())
+        return all(column.filled < self.rows for column in self.columns.values())
 
     def missing_share(self, name: Hashable) -> float:
         """Among the rows that are not empty."""
-        found = self.columns[name]
-        present = found.statistics.count if found.statistics else found.present
+        column = self.columns[name]
+        present = column.statistics.count if column.statistics else column.present
         return 1 - present / max(1, self.rows - self.empty_rows)
 
     def __add__(self, other: Survey) -> Survey:
@@ -132,8 +136,10 @@ def survey_of(
     clean: bool = False,
     known: Mapping[Hashable, Spelling] | None = None,
 ) -> Survey:
-    """One pass. Columns whose partitions hold different kinds of value take another, as do
-    those whose text `clean` reads, unless their spellings are `known`.
+    """Survey these columns in one pass.
+
+    A column takes another pass if its partitions differ in dtype, or if `clean` parses its text and
+    its spelling is not already `known`.
     """
 
     def surveyed(
@@ -148,8 +154,9 @@ def survey_of(
     columns = dict(survey.columns)
     conversions = {
         name: conversion
-        for name, found in columns.items()
-        if found.forms and (conversion := common_form(name, found.forms))
+        for name, column in columns.items()
+        if column.partition_dtypes
+        and (conversion := unifying_conversion(name, column.partition_dtypes))
     }
     if conversions:
         columns |= surveyed(list(conversions), conversions, {}).columns
@@ -159,24 +166,26 @@ def survey_of(
         if clean and known is None and (spelling := _spelling(name, columns[name]))
     }
     if spellings:
-        for name, found in surveyed(list(spellings), {}, spellings).columns.items():
-            if found.statistics is not None:
-                traits = found.traits | {"from_text": True, "spelling": spellings[name]}
-                columns[name] = replace(found, traits=traits)
+        for name, column in surveyed(list(spellings), {}, spellings).columns.items():
+            if column.statistics is not None:
+                details = column.details | {"from_text": True, "spelling": spellings[name]}
+                columns[name] = replace(column, details=details)
     return replace(survey, columns=columns)
 
 
-def _spelling(name: Hashable, found: ColumnSurvey) -> Spelling | None:
-    if found.spellings is None or found.tally is None or not found.spellings.rows:
+def _spelling(name: Hashable, column: ColumnSurvey) -> Spelling | None:
+    """How `clean` should parse this text column, or None to leave it as it is."""
+    if column.spellings is None or column.tally is None or not column.spellings.rows:
         return None
-    if (numbers := found.statistics) is not None:
-        # Later rows may have stray cells. Longer integers keep their exact reading instead.
-        short = max(-numbers.low, numbers.high) < EXACT_FLOATS
-        return NumberSpelling() if found.spellings.readable_as == "number" and short else None
-    if named_as_identifier(name, found.tally, found.present):
+    if (stats := column.statistics) is not None:
+        # A NumberSpelling lets later rows hold cells such as "n/a". Integers too long for a float
+        # go without one, so that they are still read exactly.
+        short = max(-stats.low, stats.high) < EXACT_FLOATS
+        return NumberSpelling() if column.spellings.readable_as == "number" and short else None
+    if named_as_identifier(name, column.tally, column.present):
         return None
-    told = advice(name, found.spellings, found.tally.distinct, clean=True)
-    return told and told.spelling
+    suggested = advice(name, column.spellings, column.tally.distinct, clean=True)
+    return suggested and suggested.spelling
 
 
 def _survey_partition(
@@ -214,17 +223,16 @@ def _survey_column(
     elif kind == "empty" or (kind != "number" and series.isna().all()):
         return ColumnSurvey("empty", 0)
     elif kind == "other":
-        present = series.dropna()
-        return ColumnSurvey(kind, len(present), traits={"held": type(present.iloc[0]).__name__})
+        return _unreadable(series.count(), cell_type=type(series.dropna().iloc[0]).__name__)
     else:
         try:
-            values, traits = _read_ordered(series, kind)
+            values, details = _read_ordered(series, kind)
         except dtypes.MixedTimesError as error:
-            return ColumnSurvey("other", int(series.count()), traits={"problem": error.problem})
+            return _unreadable(series.count(), problem=error.problem)
         except (pd.errors.OutOfBoundsDatetime, pd.errors.OutOfBoundsTimedelta, OverflowError):
             problem = "some of its times are too far out for pandas to hold; make those missing"
-            return ColumnSurvey("other", int(series.count()), traits={"problem": problem})
-        survey = ColumnSurvey(kind, len(values) - int(values.is_missing().sum()), traits=traits)
+            return _unreadable(series.count(), problem=problem)
+        survey = ColumnSurvey(kind, len(values) - int(values.is_missing().sum()), details=details)
     if values is None:
         return survey
     try:
@@ -250,10 +258,10 @@ def _read_ordered(series: pd.Series, kind: Kind) -> tuple[Values, dict[str, Any]
         return dtypes.read_ticks(durations), {"unit": durations.array.unit}
     times = dtypes.as_times(series)
     wall_clock = dtypes.read_ticks(times.dt.tz_localize(None))
-    traits = {"zone": dtypes.zone_of(times), "whole_days": _at_midnight(wall_clock)}
+    details = {"zone": dtypes.zone_of(times), "whole_days": _at_midnight(wall_clock)}
     if kind == "period":
-        traits["period"] = series.dropna().iloc[0].freqstr
-    return dtypes.read_ticks(times), traits
+        details["period"] = series.dropna().iloc[0].freqstr
+    return dtypes.read_ticks(times), details
 
 
 def _at_midnight(dates: Values) -> bool:
@@ -264,13 +272,13 @@ def _survey_spelt(series: pd.Series, spelling: Spelling) -> tuple[ColumnSurvey, 
     try:
         values = spelling.read(series)
     except ValueError:
-        # A cell that the specimens missed is in another spelling.
-        return ColumnSurvey("other", int(series.count())), None
+        # A cell that was not among the examples is in another spelling.
+        return _unreadable(series.count()), None
     missing = values.is_missing()
     strays = int((series[missing].dropna().astype(str).str.strip() != "").sum())
-    survey = ColumnSurvey("number", int((~missing).sum()), traits={"bits": 64}, strays=strays)
+    survey = ColumnSurvey("number", int((~missing).sum()), details={"bits": 64}, strays=strays)
     if isinstance(spelling, DateSpelling):
-        survey = replace(survey, kind="date", traits={"whole_days": _at_midnight(values)})
+        survey = replace(survey, kind="date", details={"whole_days": _at_midnight(values)})
     return survey, values
 
 
@@ -278,14 +286,15 @@ def _survey_levels(
     series: pd.Series, kind: Kind, alone: bool
 ) -> tuple[ColumnSurvey, Values | None]:
     """The survey, and the values too if they have an order."""
-    codes, found = dtypes.distinct_values(series)
-    tally, rows = Tally.of(codes, found, alone=alone)
+    codes, levels = dtypes.distinct_values(series)
+    tally, rows = Tally.of(codes, levels, alone=alone)
     survey = ColumnSurvey(kind, int(rows.sum()), tally=tally)
     if kind == "category" and series.cat.ordered:
-        return replace(survey, traits={"levels": tuple(found)}), Values(codes, any_of(codes < 0))
+        ranks = Values(codes, any_of(codes < 0))
+        return replace(survey, details={"levels": tuple(levels)}), ranks
     if kind != "text":
         return survey, None
-    texts = [str(text) for text in found]
+    texts = [str(text) for text in levels]
     mixed = series.dtype == object and infer_dtype(series, skipna=True) != "string"
     spellings = Spellings.of(texts, rows, mixed=mixed)
     spelling = spellings.readable_as
@@ -295,5 +304,5 @@ def _survey_levels(
         values = read_text(codes, texts, spelling)
     except ValueError:
         return replace(survey, spellings=spellings.with_impossible_dates(texts, rows)), None
-    traits = {} if spelling == "number" else {"whole_days": _at_midnight(values)}
-    return replace(survey, spellings=spellings, traits=traits), values
+    details = {} if spelling == "number" else {"whole_days": _at_midnight(values)}
+    return replace(survey, spellings=spellings, details=details), values

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array, Ints
-from ..cells.dtypes import Level
+from ..cells.dtypes import Level, level_key
 
-# Counts of rarer values are dropped.
+# Only this many of the commonest values keep their counts.
 _MOST_COUNTED = 2000
 _MOST_HASHES = 4096
 
@@ -23,20 +23,20 @@ class Tally:
     """The commonest values of a column."""
 
     counts: Counter[Level]
-    #: After a merge, an estimate if there are thousands.
+    #: The number of distinct values. After a merge it is an estimate if there are thousands.
     distinct: int
-    #: The lowest hashes of the distinct values: the closer they lie, the more values there are.
+    #: The lowest hashes of the distinct values, for a k-minimum-values estimate of their number.
     hashes: Array = field(compare=False)
 
     @classmethod
-    def of(cls, codes: Ints, found: Sequence[Level], *, alone: bool = True) -> tuple[Tally, Ints]:
-        """The tally, and the rows of each value. One that is `alone` must not be merged."""
-        rows = np.bincount(codes.astype(np.intp) + 1, minlength=len(found) + 1)[1:]
+    def of(cls, codes: Ints, levels: Sequence[Level], *, alone: bool = True) -> tuple[Tally, Ints]:
+        """The tally, and each level's number of rows. If `alone`, the tally cannot be merged."""
+        rows = np.bincount(codes.astype(np.intp) + 1, minlength=len(levels) + 1)[1:]
         counts: Counter[Level] = Counter()
-        for index in _commonest(rows, found):
-            counts[found[index]] += int(rows[index])
+        for index in _commonest(rows, levels):
+            counts[levels[index]] += int(rows[index])
         hashed = [] if alone else np.flatnonzero(rows).tolist()
-        hashes = _lowest_hashes(found[index] for index in hashed)
+        hashes = _lowest_hashes(levels[index] for index in hashed)
         return cls(+counts, int(np.count_nonzero(rows)), hashes), rows
 
     def __add__(self, other: Tally) -> Tally:
@@ -53,17 +53,16 @@ class Tally:
         return tuple(ranked[:size])
 
 
-def _commonest(rows: Ints, found: Sequence[Level]) -> list[int]:
-    """Ties go by the text, so that the order of the rows does not matter."""
+def _commonest(rows: Ints, levels: Sequence[Level]) -> list[int]:
+    """Indices of the commonest levels. Ties go by text, so that row order does not matter."""
     if len(rows) <= _MOST_COUNTED:
         return list(range(len(rows)))
     least = np.partition(rows, -_MOST_COUNTED)[-_MOST_COUNTED]
     above, tied = np.flatnonzero(rows > least).tolist(), np.flatnonzero(rows == least).tolist()
-    return [*above, *nsmallest(_MOST_COUNTED - len(above), tied, key=lambda at: str(found[at]))]
+    return [*above, *nsmallest(_MOST_COUNTED - len(above), tied, key=lambda at: str(levels[at]))]
 
 
 def _lowest_hashes(levels: Iterable[Level]) -> Array:
-    # A missing value turns one partition's 1 into 1.0, which is still the same value.
-    texts = [str(int(v) if isinstance(v, float) and v.is_integer() else v) for v in levels]
+    texts = [level_key(level) for level in levels]
     hashes = pd.util.hash_array(np.array(texts, object), categorize=False)
     return np.sort(hashes)[:_MOST_HASHES].copy()
