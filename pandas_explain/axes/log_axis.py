@@ -13,7 +13,7 @@ from ..core.arrays import Floats
 from ..table.cells.values import Number, Values
 from ..table.columns import DurationColumn, NumberColumn, OrderedColumn
 from ..table.columns.bend import Bend
-from ..table.survey.auto_scale import tamed
+from ..table.survey.auto_scale import fit_bend
 
 # The part of a step by which an edge may move to be round. More makes a histogram ragged.
 _SLACK = 0.12
@@ -109,4 +109,4 @@ def with_tail(column: OrderedColumn, values: Values, weights: Floats) -> Ordered
         return column
     zero = -float(column.median) / column.spread
     shares = weights[present] / weights[present].sum()
-    return replace(column, bend=tamed(offsets, shares, zero if offsets.min() >= zero else None))
+    return replace(column, bend=fit_bend(offsets, shares, zero if offsets.min() >= zero else None))

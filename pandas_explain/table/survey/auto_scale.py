@@ -54,14 +54,14 @@ def auto_scaled(column: Column, stats: Statistics | None, objective: str) -> Col
         return replace(column, spread=stats.range / distance)
     never_negative = stats.low >= 0 and not isinstance(column, DateColumn)
     zero = -float(column.median) / column.spread if never_negative else None
-    bend = Bend() if isinstance(column, RankColumn) else tamed(offsets, shares, zero)
+    bend = Bend() if isinstance(column, RankColumn) else fit_bend(offsets, shares, zero)
     curved = bend.curved(offsets)
     reach = _quantile(np.abs(curved), shares, _SHARE_WITHIN_LIMIT) or np.abs(curved).max()
     gain = 1 / max(_deviation(curved, shares), reach / LIMIT)
     return replace(column, bend=replace(bend, gain=float(gain)))
 
 
-def tamed(offsets: Floats, shares: Floats, zero: float | None) -> Bend:
+def fit_bend(offsets: Floats, shares: Floats, zero: float | None) -> Bend:
     """The mildest transform that removes a strong skew, and then any heavy tails.
 
     `zero` is the offset of 0, in a column that is never negative.
