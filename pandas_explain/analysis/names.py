@@ -19,19 +19,19 @@ _WORTH_A_WORD = 0.5
 
 def suggest_names(model: Model) -> dict[Label, str]:
     found = traits(model)
-    words = {label: {trait.words for trait in own} for label, own in found.items()}
-    ladders = {
-        label: list(_ever_longer(own, [words[other] for other in found if other != label]))
+    words = {label: {trait.words for trait in candidates} for label, candidates in found.items()}
+    attempts = {
+        label: list(_ever_longer(candidates, [words[other] for other in found if other != label]))
         or ["All rows" if len(found) == 1 else default_name(label)]
-        for label, own in found.items()
+        for label, candidates in found.items()
     }
-    for _ in range(max(map(len, ladders.values()))):
-        taken = Counter(ladder[0] for ladder in ladders.values())
-        ladders = {
-            label: ladder[1:] if taken[ladder[0]] > 1 and len(ladder) > 1 else ladder
-            for label, ladder in ladders.items()
+    for _ in range(max(map(len, attempts.values()))):
+        taken = Counter(options[0] for options in attempts.values())
+        attempts = {
+            label: options[1:] if taken[options[0]] > 1 and len(options) > 1 else options
+            for label, options in attempts.items()
         }
-    return _distinct({label: ladders[label][0] for label in model.names}, {})
+    return _distinct({label: attempts[label][0] for label in model.names}, {})
 
 
 def with_suggested_names(model: Model) -> Model:
@@ -42,13 +42,15 @@ def with_suggested_names(model: Model) -> Model:
     return replace(model, names=_distinct(suggest_names(model), kept))
 
 
-def _telling(own: Sequence[Trait], others: Sequence[set[str]]) -> list[Trait]:
+def _distinguishing(candidates: Sequence[Trait], others: Sequence[set[str]]) -> list[Trait]:
     """The first trait, then each time the one that the fewest other clusters still share."""
-    chosen = [trait for trait in own if trait.strength >= _WORTH_A_WORD][:1] or list(own[:1])
+    chosen = [trait for trait in candidates if trait.strength >= _WORTH_A_WORD][:1] or list(
+        candidates[:1]
+    )
     while len(chosen) < _MOST_TRAITS:
         named = {trait.column.name for trait in chosen}
         rivals = [words for words in others if all(had.words in words for had in chosen)]
-        left = [trait for trait in own if trait.column.name not in named]
+        left = [trait for trait in candidates if trait.column.name not in named]
         shared = {trait: sum(trait.words in words for words in rivals) for trait in left}
         left = [trait for trait in left if shared[trait] < len(rivals)] if rivals else left
         if not rivals:
@@ -62,13 +64,13 @@ def _telling(own: Sequence[Trait], others: Sequence[set[str]]) -> list[Trait]:
     return chosen
 
 
-def _ever_longer(own: Sequence[Trait], others: Sequence[set[str]]) -> Iterator[str]:
+def _ever_longer(candidates: Sequence[Trait], others: Sequence[set[str]]) -> Iterator[str]:
     """Names to try in turn, until one is distinct."""
-    chosen = _telling(own, others)
+    chosen = _distinguishing(candidates, others)
     if chosen:
         yield _joined(chosen)
         yield _joined([trait._replace(words=trait.exact) for trait in chosen])
-        ruled = [trait._replace(words=trait.exact) for trait in own if trait.in_rule]
+        ruled = [trait._replace(words=trait.exact) for trait in candidates if trait.in_rule]
         yield _joined(ruled[:_MOST_TRAITS] or chosen)
 
 

@@ -48,10 +48,10 @@ def _nearest(model: Model, row: Block, column: Column, cell: pd.Series) -> Chang
     """Each candidate is read and routed as `predict` would do it, so the answer cannot be wrong."""
     tree, objective = model.tree, model.objective
     # A column and its gaps change together.
-    space = Space(tuple(own for own in tree.columns if own.name == column.name or own is column))
+    space = Space(tuple(cut for cut in tree.columns if cut.name == column.name or cut is column))
     for candidates in _candidates(tree, column, cell, row[column]):
         copies = row.take(np.zeros(len(candidates), np.intp))
-        values = {own.key: own.read(pd.Series(candidates, dtype=object)) for own in space.columns}
+        values = {cut.key: cut.read(pd.Series(candidates, dtype=object)) for cut in space.columns}
         changed = Block(copies.values | values, len(candidates))
         places = tree.cluster_places(changed)
         moved = np.flatnonzero(places != tree.cluster_places(row)[0])
@@ -169,5 +169,5 @@ def _held(column: OrderedColumn, number: Number, cell: pd.Series, values: Values
 def _held_level(level: Level, cell: pd.Series) -> Any:
     """Levels such as the intervals of `pd.cut` are kept as text; the column needs the object."""
     if isinstance(cell.dtype, pd.CategoricalDtype):
-        return next((own for own in cell.cat.categories if as_level(own) == level), level)
+        return next((name for name in cell.cat.categories if as_level(name) == level), level)
     return level

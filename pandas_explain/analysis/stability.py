@@ -104,6 +104,6 @@ def _best_jaccard(places: Ints, refitted: Ints, weights: Floats, k: int) -> Floa
     """NaN for a cluster without rows."""
     width = int(refitted.max()) + 1
     both = np.bincount(places * width + refitted, weights, k * width).reshape(k, width)
-    own = both.sum(axis=1, keepdims=True)
-    either = own + both.sum(axis=0) - both
-    return (both / np.where(own > 0, either, np.nan)).max(axis=1)
+    sizes = both.sum(axis=1, keepdims=True)
+    either = sizes + both.sum(axis=0) - both
+    return (both / np.where(sizes > 0, either, np.nan)).max(axis=1)

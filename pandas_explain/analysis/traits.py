@@ -12,8 +12,10 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..model.conditions import Among, Condition, Range
+from ..model.figures import Figure, averaged
 from ..model.model import Model
 from ..model.tree import ROOT, Label
+from ..summary.yes_no import answers
 from ..table.columns import (
     CategoryColumn,
     Column,
@@ -34,7 +36,6 @@ _VAGUE = re.compile(
     r"(?i)[\W\d_]*|\w{1,2}|[a-z]?\d\S*|yes|true|false|none|other|unknown|high|low|medium|mid|good|bad"
     r"|(?:no|not)\b.*|very .*|success|failure|normal|small|large"
 )
-_YES, _NO = ("yes", "y", "true"), ("no", "n", "false")
 
 
 class Trait(NamedTuple):
@@ -50,22 +51,41 @@ class Trait(NamedTuple):
 def traits(model: Model) -> dict[Label, list[Trait]]:
     """For each cluster: those of its rule, then the others, each the strongest first."""
     space = model.space
-    categories = (own for own in space.all_columns if isinstance(own, CategoryColumn))
-    shared = Counter(str(level).lower() for own in categories for level in own.levels)
+    categories = (column for column in space.all_columns if isinstance(column, CategoryColumn))
+    shared = Counter(str(level).lower() for column in categories for level in column.levels)
     whole = model.means(model.figures.nodes[ROOT])
     found = {}
     for label, figure in model.figures.clusters.items():
         means, bounds = model.means(figure), _bounds(model, label)
-        own: list[Trait] = []
+        sides = _sides_of_means(model, figure)
+        cluster_traits: list[Trait] = []
         for column in space.all_columns:
             place = space.slices.get(column.key) if figure.weight else None
             pair = None if place is None else (means[place], whole[place])
             if isinstance(column, CategoryColumn):
-                own += _of_category(column, bounds.get(column), pair, shared)
+                cluster_traits += _of_category(column, bounds.get(column), pair, shared)
             elif isinstance(column, OrderedColumn) and not _is_absent(model, column, means):
-                own += _of_ordered(model, column, bounds.get(column), pair)
-        found[label] = sorted(own, key=lambda trait: (not trait.in_rule, -trait.strength))
+                side = sides.get(column)
+                cluster_traits += _of_ordered(model, column, bounds.get(column), pair, side)
+        found[label] = sorted(
+            cluster_traits, key=lambda trait: (not trait.in_rule, -trait.strength)
+        )
     return found
+
+
+def _sides_of_means(model: Model, figure: Figure) -> dict[Column, float]:
+    """Whether each plain mean is above (1) or below (−1) that of all rows; NaN if there is none.
+
+    A median, or a centre on a bent scale, can lie on the other side.
+    """
+    columns, whole = averaged(model.space), model.figures.nodes[ROOT]
+    if figure.means is None and whole.means is None:
+        return {}
+    here, overall = (
+        each.center[: len(columns)] if each.means is None else each.means
+        for each in (figure, whole)
+    )
+    return dict(zip(columns, np.sign(here - overall).tolist(), strict=True))
 
 
 def _bounds(model: Model, label: Label) -> dict[Column, Condition]:
@@ -98,7 +118,11 @@ def _short(text: object) -> str:
 
 
 def _of_ordered(
-    model: Model, column: OrderedColumn, held: Condition | None, pair: tuple[Floats, Floats] | None
+    model: Model,
+    column: OrderedColumn,
+    held: Condition | None,
+    pair: tuple[Floats, Floats] | None,
+    mean_side: float | None,
 ) -> Iterator[Trait]:
     assert not isinstance(held, Among)
     name, in_rule = _short(column.name), held is not None
@@ -115,6 +139,8 @@ def _of_ordered(
             words = name if share > 0.5 else f"no {name}"
             yield Trait(column, words, words, strength, in_rule)
         return
+    if offset is not None and mean_side not in (None, np.sign(offset)):
+        offset = 0.0
     if held is None:
         # Two values, such as 1 and 2, are more often codes than a low and a high.
         two_values = model.distributions and len(model.distributions[column.name].edges) < 2
@@ -126,6 +152,7 @@ def _of_ordered(
     if offset is None:
         above, below = low is not None and low >= median, high is not None and high <= median
         offset = float(above) - float(below)
+        offset *= mean_side in (None, offset)
     between = low is not None and high is not None
     side = 0 if abs(offset) < (1 if between else _SHOWS) else int(np.sign(offset))
     exact = _bounds_words(column, held)
@@ -195,7 +222,7 @@ def _values_words(column: CategoryColumn, codes: list[int], shared: Counter[str]
     values = [
         _short(column.levels[code]) if code < column.other_code else "missing" for code in codes
     ]
-    if len(values) == 1 and values[0].lower() in (*_YES, *_NO):
-        return name if values[0].lower() in _YES else f"no {name}"
-    clear = all(shared[own.lower()] == 1 and not _VAGUE.fullmatch(own) for own in values)
+    if len(codes) == 1 and (answer := answers(column).get(codes[0])) is not None:
+        return name if answer else f"no {name}"
+    clear = all(shared[value.lower()] == 1 and not _VAGUE.fullmatch(value) for value in values)
     return " or ".join(values) if clear else f"{name} {' or '.join(values)}"

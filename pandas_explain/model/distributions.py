@@ -39,11 +39,11 @@ class Distribution:
             return cls(np.empty(0), np.bincount(values.data, counts, column.size).astype(float))
         assert isinstance(column, OrderedColumn)
         present = slice(None) if values.missing is None else ~values.missing
-        places, own = column.coordinates(values)[present], counts[present]
+        places, kept = column.coordinates(values)[present], counts[present]
         edges = _edges(places) if edges is None else edges
-        bins = np.bincount(edges.searchsorted(places), own, len(edges) + 1)
+        bins = np.bincount(edges.searchsorted(places), kept, len(edges) + 1)
         missing = 0 if values.missing is None else counts[values.missing].sum()
-        sums = float(own @ places), float(own @ places**2)
+        sums = float(kept @ places), float(kept @ places**2)
         return cls(edges, np.append(bins, missing).astype(float), *sums)
 
     def __add__(self, other: Distribution) -> Distribution:
@@ -84,7 +84,7 @@ def watched(space: Space) -> list[Column]:
 
 def of_sample(space: Space, block: Block, counts: Floats) -> Distributions:
     counts = counts * (block.weights > 0)
-    return {own.name: Distribution.of(own, block, counts, None) for own in watched(space)}
+    return {column.name: Distribution.of(column, block, counts, None) for column in watched(space)}
 
 
 def of_rows(space: Space, rows: Rows, like: Distributions | None) -> Distributions:
@@ -100,8 +100,8 @@ def of_rows(space: Space, rows: Rows, like: Distributions | None) -> Distributio
 def _of_block(columns: Sequence[Column], edges: Sequence[Floats], block: Block) -> Distributions:
     counts = (block.weights > 0).astype(float)
     pairs = zip(columns, edges, strict=True)
-    return {column.name: Distribution.of(column, block, counts, own) for column, own in pairs}
+    return {column.name: Distribution.of(column, block, counts, cuts) for column, cuts in pairs}
 
 
 def _merge(first: Distributions, second: Distributions) -> Distributions:
-    return {name: own + second[name] for name, own in first.items()}
+    return {name: first[name] + second[name] for name in first}

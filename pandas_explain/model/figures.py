@@ -231,8 +231,8 @@ def _placed(
     k = len(reference)
     placed, losses = objective.place(points, reference)
     if block.given is not None:
-        own = np.where((block.given >= 0) & (block.given < k), block.given, placed)
-        placed, losses = block.given % width, objective.assigned_losses(points, reference, own)
+        assigned = np.where((block.given >= 0) & (block.given < k), block.given, placed)
+        placed, losses = block.given % width, objective.assigned_losses(points, reference, assigned)
     return placed.astype(np.int16), float(block.weights @ losses)
 
 

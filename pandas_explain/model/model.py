@@ -99,9 +99,12 @@ class Model:
     def losses(self, block: Block) -> Floats:
         """The loss of each row at the centre of its cluster; NaN if that has no centre."""
         figures = [self.figures.clusters[label] for label in self.tree.clusters]
-        centers, places = np.array([own.center for own in figures]), self.tree.cluster_places(block)
+        centers, places = (
+            np.array([figure.center for figure in figures]),
+            self.tree.cluster_places(block),
+        )
         losses = self.objective.assigned_losses(self.space.points(block), centers, places)
-        return np.where(np.array([own.weight > 0 for own in figures])[places], losses, np.nan)
+        return np.where(np.array([figure.weight > 0 for figure in figures])[places], losses, np.nan)
 
     def remeasured(self, rows: Rows, tree: RuleTree) -> Model:
         """The model with an edit of its tree, on the same rows. Clusters keep their names."""
@@ -129,14 +132,14 @@ class Model:
 
     def with_outcomes_of(self, rows: Rows) -> Model:
         """With the sums of those outcomes that the rows have."""
-        columns = [own.column for own in self.outcomes if own.column.name in rows.source.names]
+        columns = [column for column, _ in self.outcomes if column.name in rows.source.names]
         if any(column not in rows.columns for column in columns):
-            # They stay out of the fit's own rows, whose content decides the sample.
+            # The fit's rows lack the outcomes, so that adding one cannot change the sample.
             read = self.space.cuttable.columns if rows.source.in_memory else self.tree.columns
             wanted = tuple(dict.fromkeys([*read, *columns]))
             rows = rows.memo("outcomes").setdefault(wanted, Rows(rows.source, wanted))
         found = sums_by(rows, columns, self.tree.route, len(self.tree.leaves))
         sums = dict(zip(columns, found, strict=True))
         return replace(
-            self, outcomes=tuple(Outcome(own, sums.get(own)) for own, _ in self.outcomes)
+            self, outcomes=tuple(Outcome(column, sums.get(column)) for column, _ in self.outcomes)
         )

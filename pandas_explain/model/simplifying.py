@@ -34,7 +34,7 @@ def shortest(terms: Sequence[Sequence[Condition]]) -> list[tuple[Condition, ...]
             boxes.append(box)
     return [
         tuple(held for place, cells in box.items() for held in scales[place].conditions(cells))
-        for box in simplified(boxes, {at: own.axis for at, own in enumerate(scales)}).values()
+        for box in simplified(boxes, {at: scale.axis for at, scale in enumerate(scales)}).values()
     ]
 
 

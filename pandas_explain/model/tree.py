@@ -123,7 +123,8 @@ class RuleTree:
 
     def named_by(self, labels: Iterable[Label]) -> set[Hashable]:
         """The columns that the rules of these clusters name, which may be fewer than they cut."""
-        return {held.column.name for own in labels for term in self.terms[own] for held in term}
+        terms = (term for label in labels for term in self.terms[label])
+        return {held.column.name for term in terms for held in term}
 
     @cached_property
     def essential(self) -> RuleTree:
@@ -149,8 +150,8 @@ class RuleTree:
         """The condition that leads to a node from its parent, for printing."""
         branch = self.branches[self.parents[child]]
         side = branch.split.sides[child == branch.right]
-        own = (held for held in self.paths[child] if held.column.name is side.column.name)
-        if isinstance(side, Range) and not all(held.takes_missing for held in own):
+        on_column = (held for held in self.paths[child] if held.column.name is side.column.name)
+        if isinstance(side, Range) and not all(held.takes_missing for held in on_column):
             # An earlier split on the column sent the missing values elsewhere.
             return replace(side, column=replace(side.column, had_missing=False))
         return side

@@ -13,6 +13,7 @@ from ...analysis.notes import notes
 from ...analysis.traits import Trait, traits
 from ...model.figures import Match
 from ...model.model import Model, default_name
+from ...model.tree import ROOT
 from ...summary import Cluster, Summary
 from ...summary.conditions import Clause
 from ...summary.feature_ranking import (
@@ -54,6 +55,11 @@ class Segment(NamedTuple):
 
 
 def content(model: Model, rows: Rows | None) -> dict[str, Any]:
+    if not model.figures.nodes[ROOT].weight:
+        raise ValueError(
+            "Every one of these rows is empty or has the weight 0, so there is nothing to report. "
+            "Give with_data a frame that has values."
+        )
     summary = Summary(model, rows)
     segments = _segments(summary)
     outcomes = [measure(outcome) for outcome in summary.outcomes if not np.isnan(outcome.whole)]
