@@ -12,7 +12,7 @@ from .arrays import Array, Floats
 _PROBES, _MARGIN = 4096, 0.025
 
 
-def whole_masses(weights: Floats) -> Floats:
+def integer_weights(weights: Floats) -> Floats:
     """The weights in a unit in which they are whole, and add up exactly in any order."""
     shift = 52 - math.frexp(weights.max())[1] - len(weights).bit_length()
     return np.rint(np.ldexp(weights, shift))
@@ -24,7 +24,7 @@ def quantile(data: Array, weights: Floats | None, share: Fraction) -> Fraction:
         masses, total = None, len(data)
     else:
         counts = (np.rint(weights) == weights).all() and weights.sum() < 2**53
-        masses = weights if counts else whole_masses(weights)
+        masses = weights if counts else integer_weights(weights)
         total = int(masses.sum())
     if masses is weights:
         # Whole weights are counts, so give what the repeated rows would give.

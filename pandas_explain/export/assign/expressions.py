@@ -10,7 +10,6 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from ...model.splits import SetSplit, ThresholdSplit
@@ -19,7 +18,6 @@ from ...table.cells.dtypes import NANOSECONDS
 from ...table.cells.roundness import DAY
 from ...table.cells.values import EXACT_FLOATS, Number, float_at_most
 from ...table.columns import Column, DateColumn, GapColumn, NumberColumn
-from ...table.columns.times import nanoseconds_of
 from ...table.sources.arrow_types import kind_of_type, value_type
 from .functions import Functions
 from .texts import TEXT, plain_text
@@ -64,9 +62,7 @@ class Writer:
         values, stored = self._values(column, _WIDE if is_wide else pa.float64())
         limit: Number | Fraction = threshold
         if isinstance(column, DateColumn) and column.period:
-            # Every moment of a period counts as its start.
-            base = pd.PeriodDtype(column.period).freq.base
-            limit = nanoseconds_of((column.moment(threshold).to_period(base) + 1).start_time) - 1
+            limit = column.period_end(threshold) - 1
         if pa.types.is_temporal(stored):
             tick = DAY if pa.types.is_date32(stored) else NANOSECONDS[getattr(stored, "unit", "ms")]
             stored = pa.int32() if stored.bit_width == 32 else pa.int64()

@@ -9,12 +9,9 @@ from __future__ import annotations
 import datetime
 from dataclasses import replace
 
-import pandas as pd
-
 from ...table.cells.dtypes import NANOSECONDS
 from ...table.cells.roundness import DAY, HOUR, MINUTE, SECOND
 from ...table.columns import DateColumn, DurationColumn
-from ...table.columns.times import nanoseconds_of
 from .dialect import Dialect, Times
 
 _EPOCH = datetime.datetime(1970, 1, 1)
@@ -32,9 +29,7 @@ def comparison(column: DateColumn, value: str, operator: str, bound: int, dialec
         # A time that reads as .003 or .007 is compared as .00333 or .00667.
         value = times.without_ticks.format(value)
     if column.period:
-        # Every moment of a period counts as its start, so the cut lies before the next one.
-        base = pd.PeriodDtype(column.period).freq.base
-        bound = nanoseconds_of((column.moment(bound).to_period(base) + 1).start_time)
+        bound = column.period_end(bound)
         if bound % MINUTE:
             bound -= 1
         else:

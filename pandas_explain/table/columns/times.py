@@ -67,6 +67,11 @@ class DateColumn(_TimeColumn):
         moment = self.moment(number)
         return moment.to_period(self.period) if self.period else moment
 
+    def period_end(self, nanoseconds: Number) -> int:
+        """Where the next period starts. Every moment before that counts as this period's start."""
+        base = pd.PeriodDtype(self.period).freq.base
+        return nanoseconds_of((self.moment(nanoseconds).to_period(base) + 1).start_time)
+
     def center(self, coordinate: float) -> pd.Timestamp | pd.Period:
         return self.value(round(self.unscale(coordinate) / 1000) * 1000)
 

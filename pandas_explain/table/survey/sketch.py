@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array, Floats, Mask
-from ...core.quantiles import whole_masses
+from ...core.quantiles import integer_weights
 from ...core.sampling import priorities, select
 from ..cells.values import Values
 from ..hashing import hash_values, leading_bits
@@ -88,7 +88,7 @@ def at_even_ranks(sketch: Sketch) -> Sketch:
         data = np.sort(data)[(shares * len(data)).astype(np.intp)]
     else:
         order = data.argsort(kind="stable")
-        below = whole_masses(positive.weights)[order].cumsum()
+        below = integer_weights(positive.weights)[order].cumsum()
         data = data[order[below.searchsorted(shares * below[-1])]]
     values = Values(data, None, sketch.values.step)
     return Sketch(values, np.full(_SKETCH_SIZE, total / _SKETCH_SIZE))
@@ -112,7 +112,7 @@ def _sampled_counts(data: Array, weights: Floats | None) -> tuple[Array, Floats,
     """
     buckets = _buckets(data)
     scores = np.bincount(buckets, minlength=2**_BUCKET_BITS) / len(data)
-    masses = None if weights is None else whole_masses(weights)
+    masses = None if weights is None else integer_weights(weights)
     if masses is not None:
         scores += np.bincount(buckets, masses, 2**_BUCKET_BITS) / masses.sum()
     wanted = max(_LEAST_BUCKETS, _SAMPLED_VALUES * 2**_BUCKET_BITS // len(data))
