@@ -1,4 +1,4 @@
-/** The notes and skipped columns in one line, which opens to give them whole with cost and price. */
+/** One line of notes and skipped columns, which opens to their full text, the cost and the price. */
 
 import { html, setChildren } from "./dom";
 import * as format from "./format";
@@ -12,7 +12,7 @@ export function createAbout(store: Store): Part {
     items.length ? [html("dt", { class: "caption" }, term), html("dd", {}, ...items)] : [];
 
   function draw(): void {
-    const { notes, skipped, quality, start, objective, price_sentence } = store.view;
+    const { notes, skipped, quality, objective, price_sentence } = store.view;
     const names = skipped.map(([name]) => name);
     const brief = [...notes, names.length && `Skipped ${names.join(", ")}.`].filter(Boolean);
     const counts = [
@@ -27,11 +27,11 @@ export function createAbout(store: Store): Part {
       html("b", {}, title.charAt(0).toUpperCase() + title.slice(1)),
       html("span", { class: "clip" }, brief.join(" ")),
     );
-    const change = format.change(start.cost, quality.cost);
+    const change = quality.cost_change;
     const cost = html(
       "p",
       {},
-      html("b", { "data-test": "cost" }, format.cost(quality.cost)),
+      html("b", { "data-test": "cost" }, quality.cost),
       change && html("span", { "data-test": "cost-change" }, ` (${change} by your edits)`),
       `: the ${objective} objective, in scaled units. Lower is tighter.`,
     );

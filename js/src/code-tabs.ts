@@ -3,6 +3,7 @@
 import { classes, html, setChildren, swatch } from "./dom";
 import * as format from "./format";
 import { icon } from "./icons";
+import { hint } from "./panel/fields";
 import { type Part, type Store, touches } from "./store";
 
 const TABS = ["Rules", "SQL", "Python"] as const;
@@ -108,7 +109,7 @@ export function createCodeTabs(store: Store): Part {
 }
 
 function rulesTable(store: Store): HTMLElement {
-  const { view, outline } = store;
+  const { view } = store;
   const figure = (text: string, sure = false) =>
     html("td", { class: classes({ number: true, sure }) }, text);
   const rows = view.clusters.map((cluster) => {
@@ -117,8 +118,8 @@ function rulesTable(store: Store): HTMLElement {
       "tr",
       { onclick: () => getSelection()?.toString() || store.select(cluster.leaves[0] ?? null) },
       html("th", { scope: "row" }, html("div", {}, swatch(cluster.color), number, cluster.name)),
-      figure(format.count(cluster.rows)),
-      figure(format.percent(outline.share(cluster.rows))),
+      figure(cluster.size.count),
+      figure(cluster.size.share),
       ...(cluster.match ?? []).map((text) => figure(text)),
       ...cluster.outcomes.map((reading) => figure(format.marked(reading), reading.sure)),
       html("td", { class: "sentence" }, cluster.rule),
@@ -131,7 +132,13 @@ function rulesTable(store: Store): HTMLElement {
   const headings = figures.map((text) => heading(text, "number"));
   const head = html("tr", {}, heading("Cluster"), ...headings, heading("Rule", "sentence"));
   const parts = [html("thead", {}, head), html("tbody", {}, ...rows)];
-  return html("table", { "data-test": "rules" }, ...parts);
+  const footnote = [...view.omissions, view.new_values].filter(Boolean).join(" ");
+  return html(
+    "div",
+    {},
+    html("table", { "data-test": "rules" }, ...parts),
+    footnote && hint(footnote),
+  );
 }
 
 function copyButton(text: () => string): HTMLElement {

@@ -1,12 +1,12 @@
-/** Sharing the page with a notebook: its keys, its scrolling, and the table saved in our stead. */
+/** Sharing the page with a notebook: its keys, its scrolling, and the static table that it saves. */
 
 import { html } from "./dom";
 import type { Store } from "./store";
 
-// With it, JupyterLab leaves keys alone; without it, typed letters are notebook commands.
-const OWN_KEYS = "data-lm-suppress-shortcuts";
+// JupyterLab ignores keys under this attribute. Without it, typed letters are notebook commands.
+const SUPPRESS_SHORTCUTS = "data-lm-suppress-shortcuts";
 
-/** Chords, such as copy, save and Shift + Enter, are the host's. Undo and redo are ours. */
+/** Shortcuts such as copy, save and Shift + Enter go to the notebook, except undo and redo. */
 function isForHost(event: KeyboardEvent): boolean {
   const chord = event.ctrlKey || event.metaKey || event.altKey;
   return (chord || (event.shiftKey && event.key === "Enter")) && !historyAction(event);
@@ -23,10 +23,13 @@ function historyAction({ key, ctrlKey, metaKey, shiftKey }: KeyboardEvent): "und
 }
 
 export function shareKeys(host: HTMLElement, app: HTMLElement, store: Store, signal: AbortSignal) {
-  host.toggleAttribute(OWN_KEYS, true);
+  host.toggleAttribute(SUPPRESS_SHORTCUTS, true);
   // JupyterLab cannot see a text field in a shadow root, and would take its Ctrl + A for the cells.
   const claim = (event: KeyboardEvent) =>
-    host.toggleAttribute(OWN_KEYS, !isForHost(event) || (isTyping(event) && event.key !== "s"));
+    host.toggleAttribute(
+      SUPPRESS_SHORTCUTS,
+      !isForHost(event) || (isTyping(event) && event.key !== "s"),
+    );
   window.addEventListener("keydown", claim, { signal, capture: true });
   app.addEventListener("keydown", (event) => {
     if (isForHost(event)) return;
@@ -42,7 +45,9 @@ export function shareKeys(host: HTMLElement, app: HTMLElement, store: Store, sig
 export function shareWheel(app: HTMLElement): void {
   const onwheel = (event: WheelEvent) => {
     const path = event.composedPath();
-    const panes = path.slice(0, path.indexOf(app)).filter((own) => own instanceof HTMLElement);
+    const panes = path
+      .slice(0, path.indexOf(app))
+      .filter((target) => target instanceof HTMLElement);
     if (panes.some((pane) => canScroll(pane, event))) event.stopPropagation();
   };
   app.addEventListener("wheel", onwheel, { passive: true });
@@ -59,8 +64,12 @@ function canScroll(pane: HTMLElement, { deltaX, deltaY }: WheelEvent): boolean {
 
 /** While it is on the page, this hides the output of that class, which repeats the widget. */
 export function snapshotHider(name: string): HTMLElement {
-  const own = `.${CSS.escape(name)}`;
-  return html("style", {}, `${own},.jp-OutputArea-child:has(${own}){display:none!important}`);
+  const selector = `.${CSS.escape(name)}`;
+  return html(
+    "style",
+    {},
+    `${selector},.jp-OutputArea-child:has(${selector}){display:none!important}`,
+  );
 }
 
 export function saveFile(name: string, type: string, text: string): void {

@@ -34,6 +34,7 @@ export class Outline {
     return this.cluster(position)?.color ?? "#8d96a3";
   }
 
+  /** For widths in the picture. Shares that are read come from Python as text. */
   share(rows: number): number {
     return rows / Math.max(this.root.data.rows, 1);
   }
@@ -43,7 +44,7 @@ export class Outline {
     return leaves.slice(0, LARGEST_LEAVES);
   }
 
-  /** The splits to fold so that the largest clusters show, however deep, and the rest are summed. */
+  /** The splits to fold at first, so that the largest clusters show, however deep they lie. */
   overviewFolds(top: Branch = this.root): number[] {
     if (top.leaves().length <= LEGIBLE_LEAVES) return [];
     const needed = new Set(this.largestLeaves(top).flatMap((leaf) => leaf.ancestors()));
@@ -51,7 +52,7 @@ export class Outline {
       children.flatMap((branch) => {
         const open = needed.has(branch) || branch.data.rows > OPEN_SHARE * top.data.rows;
         if (open || !branch.children) return foldsUnder(branch);
-        // A large pile opens in stages.
+        // Fold inside it too, so that unfolding a large branch shows a few leaves at a time.
         return [branch.data.id, ...this.overviewFolds(branch)];
       });
     return foldsUnder(top);

@@ -6,18 +6,21 @@ export interface View {
   nodes: TreeNode[];
   clusters: Cluster[];
   outcomes: Outcome[];
+  /** A sentence for each outcome that has more values than are shown. */
+  omissions: string[];
+  /** Under plain rules, where new and missing values go. */
+  new_values: string | null;
   /** Those that a leaf can be split on. */
   columns: string[];
   /** What `Quality.score` is: the share of variation accounted for, or of rows that agree. */
   measure: "variation" | "agreement";
+  /** Its changes are since before the first edit. */
   quality: Quality;
-  /** The quality before any edit. */
-  start: Quality;
   price_sentence: string;
   objective: string;
   notes: string[];
   skipped: [column: string, reason: string][];
-  /** On clusters that the user named and an edit then changed, with a leaf of each that is left. */
+  /** An edit changed a cluster that the user had named. `node` is a leaf of it, if any is left. */
   cautions: { text: string; node: number | null }[];
   max_clusters: number;
   /** The edit that each button would take back or repeat. */
@@ -35,12 +38,26 @@ export interface View {
 
 export interface Quality {
   clusters: number;
-  score: number | null;
-  cost: number | null;
-  price: number | null;
+  score: string;
+  score_change: ScoreChange | null;
+  cost: string;
+  cost_change: string | null;
 }
 
-export type Pruned = Omit<Quality, "price">;
+export interface ScoreChange {
+  text: string;
+  worse: boolean;
+}
+
+/** Such as "1,200", "1,200 rows" and "12%". */
+export interface Size {
+  count: string;
+  rows: string;
+  share: string;
+}
+
+/** Of a node's rows, on each side of a split. */
+export type Shares = [left: string, right: string];
 
 export interface Outcome {
   label: string;
@@ -49,13 +66,13 @@ export interface Outcome {
   on_cards: boolean;
 }
 
-/** An outcome among some rows. */
+/** A mean or a share among the rows of a cluster or a node. */
 export interface Reading {
   here: string;
-  interval: [low: string, high: string];
+  interval: [low: string, high: string] | null;
   /** From the figure for all rows, in standard deviations. */
   score: number;
-  /** The interval leaves out the figure for all rows. */
+  /** It differs from the figure for all rows beyond chance. */
   sure: boolean;
 }
 
@@ -66,6 +83,7 @@ export interface Cluster {
   color: string;
   rule: string;
   rows: number;
+  size: Size;
   leaves: number[];
   match: [precision: string, recall: string] | null;
   /** In the order of `View.outcomes`. */
@@ -80,24 +98,23 @@ export interface TreeNode {
   /** A clause on each line. */
   rule: string;
   rows: number;
-  cost: number | null;
+  size: Size;
+  cost: string;
   /** A leaf's position in `View.clusters`. */
   cluster: number | null;
   outcomes: Reading[];
   /** The tree after pruning here, where Python can tell without reading the rows. */
-  pruned: Pruned | null;
+  pruned: Quality | null;
   differences: Difference[];
+  /** What `differences` leaves out. */
+  differences_note: string | null;
   chart: Histogram | CategoryBars | null;
-  /** How many rows the chart is drawn from, if not all. */
-  sampled: number | null;
 }
 
-export interface Difference {
+export interface Difference extends Reading {
   label: string;
-  here: string;
+  /** The figure for all rows. */
   whole: string;
-  /** In standard deviations of the whole. */
-  score: number;
 }
 
 /** A position in `View.clusters` (null for several pooled), and its rows. */
@@ -107,28 +124,29 @@ export interface Histogram {
   kind: "histogram";
   column: string;
   threshold: string;
+  shares: Shares;
   /** Positions are counted in bins from the left edge. */
   position: number;
   bins: Stack[];
   /** The thresholds between the bins, which dragging snaps to. */
   stops: string[];
+  stop_shares: Shares[];
   ticks: [position: number, text: string][];
-  note: string | null;
+  notes: string[];
 }
 
 export interface CategoryBars {
   kind: "categories";
   column: string;
-  bars: { label: string; left: boolean; stack: Stack; code: number | null }[];
+  bars: { label: string; left: boolean; stack: Stack; share: string; code: number | null }[];
+  notes: string[];
 }
 
 export interface Suggestion {
   text: string;
-  share: number;
-  /** The fall in cost, as a share of the tree's. */
-  gain: number;
-  /** The rise in `Quality.score`. */
-  rise: number;
+  shares: Shares;
+  score_change: ScoreChange;
+  cost_change: string | null;
   /** The cluster that each side joins, if neither is new. */
   names: [string, string] | null;
 }

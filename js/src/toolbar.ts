@@ -1,7 +1,6 @@
 /** The top row: the number of clusters, how good the tree is, the history and the downloads. */
 
 import { html, setChildren } from "./dom";
-import * as format from "./format";
 import { saveFile } from "./host";
 import { icon, iconButton } from "./icons";
 import { type Part, type Store, touches } from "./store";
@@ -43,19 +42,19 @@ export function createToolbar(store: Store, downloadPicture: () => void): Part {
   const report = html("button", attributes, icon("download"), "Report");
 
   function showQuality(): void {
-    const { quality: now, start, measure } = store.view;
-    const rise = (now.score ?? 0) - (start.score ?? 0);
+    const { measure, price_sentence } = store.view;
+    const { score, score_change, cost } = store.view.quality;
     const chip = {
-      class: `chip ${rise < 0 ? "worse" : "better"}`,
+      class: `chip ${score_change?.worse ? "worse" : "better"}`,
       title: "In percentage points, since before your edits",
       "data-test": "score-change",
     };
-    quality.title = `Cost ${format.cost(now.cost)}, price ${now.price?.toFixed(3) ?? "infinite"}`;
+    quality.title = `Cost ${cost}. ${price_sentence}`;
     setChildren(
       quality,
-      html("b", { "data-test": "score" }, now.score === null ? "–" : format.percent(now.score)),
+      html("b", { "data-test": "score" }, score),
       html("span", {}, WORDS[measure]),
-      Math.abs(rise) > 1e-9 && html("span", chip, format.points(rise)),
+      score_change && html("span", chip, score_change.text),
     );
   }
 

@@ -56,6 +56,15 @@ class Listing:
         return f"= {texts}" if len(self.levels) == 1 else f"in {{{texts}}}"
 
     @property
+    def test(self) -> str:
+        """The text without the column's name, for a label that gives the name apart."""
+        if self.levels and self.or_missing:
+            return f"{self.comparison} or missing"
+        if self.levels and self.but_missing:
+            return f"{self.comparison}, not missing"
+        return self.comparison
+
+    @property
     def text(self) -> str:
         name = name_text(self.column.name)
         if self.levels and self.or_missing:
@@ -89,6 +98,14 @@ class Span:
     @property
     def column(self) -> OrderedColumn:
         return self.bounds.column
+
+    @property
+    def test(self) -> str:
+        """The text without the column's name, for a label that gives the name apart."""
+        ends = {">": self.bounds.low, "≤": self.bounds.high}
+        ends = ends if self.only is None else {"=": self.only}
+        tests = [f"{sign} {self.column.text(end)}" for sign, end in ends.items() if end is not None]
+        return " and ".join(tests) + " or missing" * self.or_missing
 
     @property
     def text(self) -> str:

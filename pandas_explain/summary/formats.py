@@ -53,6 +53,28 @@ def share_text(share: float, more_digits: int = 0) -> str:
     return "<0.01%" if share < 0.5 else ">99.99%"
 
 
+def points_text(rise: float) -> str:
+    """A change in a share, in percentage points."""
+    size = abs(rise) * 100
+    decimals = 2 if size < 0.095 else 1 if size < 9.95 else 0
+    return f"{'−' if rise < 0 else '+'}{size:.{decimals}f} pts"
+
+
+def change_text(before: float, after: float) -> str | None:
+    """The relative change, or None if there is none or it cannot be told."""
+    change = after / before - 1 if before else math.nan
+    if not math.isfinite(change) or abs(change) < 1e-9:
+        return None
+    size = share_text(abs(change)) if abs(change) < 0.99 else f"{abs(change):,.0%}"
+    return f"{'−' if change < 0 else '+'}{size}"
+
+
+def cost_text(cost: float) -> str:
+    if not math.isfinite(cost):
+        return NO_VALUE
+    return f"{cost:,.0f}" if 1000 <= cost < 1e10 else f"{cost:.4g}"
+
+
 def multiple_text(multiple: float) -> str:
     return f"{multiple:,.{int(multiple < 10)}f}"
 

@@ -1,31 +1,16 @@
-"""The panel's charts: a split's column by cluster, and how a node's rows differ from the whole."""
+"""The chart of a split: its column by cluster, as a histogram or as a bar for each value."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
-
 import numpy as np
 
-from ..axes.bins import Bins, tick_texts
+from ..axes.bins import Bins
 from ..axes.log_axis import with_tail
-from ..core.arrays import Array, Floats, Ints
-from ..core.moments import ratio
+from ..core.arrays import Floats, Ints
 from ..model.splits import SetSplit, ThresholdSplit
-from ..model.tree import ROOT
-from ..table.cells.roundness import DAY, HOUR, TIME_UNITS
+from ..summary.formats import count_text, share_text, visible
 from ..table.cells.values import Number, Values
-from ..table.columns import (
-    CategoryColumn,
-    DateColumn,
-    DurationColumn,
-    GapColumn,
-    NumberColumn,
-    OrderedColumn,
-    RankColumn,
-)
+from ..table.columns import CategoryColumn, GapColumn, OrderedColumn, RankColumn
 from . import Json
 from .sample import Routed
 
@@ -35,9 +20,6 @@ _MOST_COLORS = 12
 _AXIS_CHARACTERS = 42
 # An axis is crowded if a tenth of its bars hold this share of the rows. A bell curve has a third.
 _CROWDED_SHARE = 0.55
-_MOST_DIFFERENCES = 5
-# In standard deviations. A smaller difference would draw no visible bar.
-_LEAST_SCORE = 0.05
 
 
 def chart(routed: Routed, node: int) -> Json | None:
@@ -48,9 +30,24 @@ def chart(routed: Routed, node: int) -> Json | None:
     split = routed.model.tree.branches[node].split
     values, counts = routed.sample.block[split.column][rows], routed.sample.counts[rows]
     clusters = routed.model.tree.cluster_indices[routed.positions[rows]]
+    sizes = routed.model.figures.nodes
     if isinstance(split, SetSplit):
-        return _category_bars(split, values, clusters, counts)
-    return _histogram(split, values, clusters, counts)
+        drawn = _category_bars(split, values, clusters, counts)
+    else:
+        drawn = _histogram(split, values, clusters, counts)
+        # From all rows, whereas the shares at the other stops come from the sample.
+        left = sizes[routed.model.tree.branches[node].left].rows
+        drawn["shares"] = side_shares(left / sizes[node].rows)
+    if (pooled := len(np.unique(clusters)) - _MOST_COLORS) > 0:
+        drawn["notes"].append(f"Grey stands for the smallest {count_text(pooled, 'cluster')}.")
+    if len(rows) < sizes[node].rows:
+        drawn["notes"].append(f"Drawn from a sample of {count_text(len(rows), 'row')}.")
+    return drawn
+
+
+def side_shares(left: float) -> list[str]:
+    """The shares of a node's rows on the two sides of a split."""
+    return [share_text(left), share_text(1 - left)]
 
 
 def _stacks(bins: Ints, size: int, clusters: Ints, counts: Floats) -> list[list[list[int | None]]]:
@@ -71,6 +68,7 @@ def _stacks(bins: Ints, size: int, clusters: Ints, counts: Floats) -> list[list[
 def _category_bars(split: SetSplit, values: Values, clusters: Ints, counts: Floats) -> Json:
     column = split.column
     stacks = _stacks(values.data.astype(np.intp), column.size, clusters, counts)
+    shares = np.bincount(values.data.astype(np.intp), counts, column.size) / counts.sum()
     # With two values, moving either would empty its side.
     movable = sum(map(bool, stacks)) > 2
     bars = [
@@ -78,12 +76,13 @@ def _category_bars(split: SetSplit, values: Values, clusters: Ints, counts: Floa
             "label": _category_text(column, code),
             "left": code in split.codes,
             "stack": stack,
+            "share": share_text(shares[code]),
             "code": code if movable and code != column.other_code else None,
         }
         for code, stack in enumerate(stacks)
         if stack
     ]
-    return {"kind": "categories", "column": str(column.name), "bars": bars}
+    return {"kind": "categories", "column": str(column.name), "bars": bars, "notes": []}
 
 
 def _bins(split: ThresholdSplit, values: Values, counts: Floats) -> Bins:
@@ -103,15 +102,18 @@ def _histogram(split: ThresholdSplit, values: Values, clusters: Ints, counts: Fl
         notes.append("The end bars include the outliers.")
     if values.missing is not None and values.missing.any():
         notes.append("Missing values count as the column's median.")
+    bin_of_row = bins.of(values)
+    shares_below = np.cumsum(np.bincount(bin_of_row, counts, len(bins)))[:-1] / counts.sum()
     return {
         "kind": "histogram",
         "column": str(column.name),
         "threshold": _threshold_text(column, split.threshold),
         "position": round(bins.position(split.threshold), 3),
-        "bins": _stacks(bins.of(values), len(bins), clusters, counts),
+        "bins": _stacks(bin_of_row, len(bins), clusters, counts),
         "stops": [_threshold_text(column, edge) for edge in bins.edges],
+        "stop_shares": list(map(side_shares, shares_below.tolist())),
         "ticks": bins.ticks(_AXIS_CHARACTERS),
-        "note": " ".join(notes) or None,
+        "notes": notes,
     }
 
 
@@ -122,115 +124,7 @@ def _threshold_text(column: OrderedColumn, threshold: Number) -> str:
     return column.text(threshold)
 
 
-class _Contrast(NamedTuple):
-    """One column against the whole, for every node."""
-
-    #: In standard deviations of the whole.
-    scores: Floats
-    #: From a node's place to the label, its value and the whole's.
-    describe: Callable[[int], tuple[str, str, str]]
-
-
-def differences(routed: Routed) -> dict[int, list[Json]]:
-    """The strongest few for each node, strongest first."""
-    model = routed.model
-    nodes = list(model.tree.nodes)
-    if not routed.sample.weights.any():
-        return {}
-    contrasts = [
-        _of_numbers(routed, column, nodes)
-        if isinstance(column, OrderedColumn)
-        else _of_categories(routed, column, nodes)
-        for column in model.space.all_columns
-        if isinstance(column, OrderedColumn | CategoryColumn)
-    ]
-    scores = np.array([contrast.scores for contrast in contrasts]).T
-    strongest = np.argsort(-np.abs(scores), axis=1, kind="stable")[:, :_MOST_DIFFERENCES]
-    return {
-        node: [
-            _entry(contrasts[best], place)
-            for best in strongest[place]
-            if abs(scores[place, best]) >= _LEAST_SCORE
-        ]
-        for place, node in enumerate(nodes)
-        if model.figures.nodes[node].weight > 0 and routed.size(node)
-    }
-
-
-def _entry(contrast: _Contrast, place: int) -> Json:
-    label, here, whole = contrast.describe(place)
-    score = round(float(contrast.scores[place]), 2)
-    return {"label": label, "here": here, "whole": whole, "score": score}
-
-
-def _by_node(routed: Routed, nodes: list[int], by_leaf: Array) -> Floats:
-    spans = (routed.model.tree.spans[node] for node in nodes)
-    return np.array([by_leaf[span.start : span.stop].sum(axis=0) for span in spans])
-
-
-def _of_numbers(routed: Routed, column: OrderedColumn, nodes: list[int]) -> _Contrast:
-    """The centres are those of all rows, but for a column that only the rules use."""
-    model, weights = routed.model, routed.sample.weights
-    coordinates = column.coordinates(routed.sample.block[column])
-    if (place := model.space.slices.get(column.key)) is not None:
-        centers = np.array([model.figures.nodes[node].center[place.start] for node in nodes])
-    else:
-        sums, totals = (
-            _by_node(routed, nodes, np.bincount(routed.positions, own, len(model.tree.leaves)))
-            for own in (weights * coordinates, weights)
-        )
-        centers = ratio(sums, totals)
-    whole = float(centers[nodes.index(ROOT)])
-    offsets = coordinates - np.average(coordinates, weights=weights)
-    deviation = math.sqrt(np.average(offsets**2, weights=weights))
-    # A bend makes a deviation worth more in one place than in another: take it in the middle.
-    half = (column.unscale(whole + deviation / 2) - column.unscale(whole - deviation / 2)) / 2
-    text = partial(_center_text, column, spread=2 * float(half))
-    whole_text = text(whole)
-    return _Contrast(
-        (centers - whole) / (deviation or math.inf),
-        lambda place: (str(column.name), text(float(centers[place])), whole_text),
-    )
-
-
-def _of_categories(routed: Routed, column: CategoryColumn, nodes: list[int]) -> _Contrast:
-    """Each node is described by the value whose share has risen most."""
-    tree = routed.model.tree
-    cells = routed.positions * column.size + routed.sample.block[column].data
-    by_leaf = np.bincount(cells, routed.sample.weights, len(tree.leaves) * column.size)
-    weights = _by_node(routed, nodes, by_leaf.reshape(-1, column.size))
-    shares = ratio(weights, weights.sum(axis=1, keepdims=True))
-    whole = shares[nodes.index(ROOT)]
-    risen = (shares - whole).argmax(axis=1)
-    here, usual = shares[np.arange(len(nodes)), risen], whole[risen]
-
-    def describe(place: int) -> tuple[str, str, str]:
-        label = f"{column.name}: {_category_text(column, risen[place])}"
-        return label, f"{here[place]:.0%}", f"{usual[place]:.0%}"
-
-    return _Contrast(ratio(here - usual, np.sqrt(np.abs(usual * (1 - usual)))), describe)
-
-
 def _category_text(column: CategoryColumn, code: int) -> str:
     if code < len(column.levels):
-        return "(not missing)" if isinstance(column, GapColumn) else str(column.levels[code])
+        return "(not missing)" if isinstance(column, GapColumn) else visible(column.levels[code])
     return "(missing)" if code == column.missing_code else "(other values)"
-
-
-def _center_text(column: OrderedColumn, coordinate: float, spread: float) -> str:
-    """A scaled centre in the user's units, to the digits that the column's spread makes matter."""
-    number = column.unscale(coordinate)
-    if isinstance(column, NumberColumn):
-        decimals = max(0, 1 - math.floor(math.log10(spread))) if 0 < spread < math.inf else 0
-        value = column.center(coordinate)
-        if decimals > 6 or spread > 1e9 or abs(value) > 1e20:
-            return f"{value:.4g}"
-        return f"{value:.{decimals}f}" if decimals else str(round(number))
-    if isinstance(column, DurationColumn):
-        unit = next((name for name, size in TIME_UNITS.items() if spread >= size), "µs")
-        return f"{float(number / TIME_UNITS[unit]):.1f} {unit}"
-    if isinstance(column, DateColumn) and not column.period:
-        moment = column.moment(round(number / 1000) * 1000).isoformat(" ", "seconds")
-        day, clock = str(moment).split(" ")
-        return day if spread >= 2 * DAY else f"{day[-5:]} {clock[: 5 if spread > HOUR else 8]}"
-    return tick_texts(column, [round(number)])[0]

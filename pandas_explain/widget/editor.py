@@ -9,14 +9,20 @@ from typing import NamedTuple
 
 from ..cutting.suggestions import Suggestion, suggest_splits
 from ..editing.edits import node_id
+from ..model.conditions import Among, Condition
 from ..model.model import Model
 from ..model.splits import SetSplit, Split
 from ..model.tree import ROOT, Label
+from ..summary import Summary
+from ..summary.conditions import plain_clause
+from ..summary.formats import change_text, count_text
 from ..table.cells.number_spelling import NumberSpelling
 from ..table.columns import Column, DateColumn, DurationColumn, NumberColumn
 from . import Json, Tree
+from .charts import side_shares
 from .history import History, Step
-from .view import node_words, quality
+from .quality import Quality, score_change
+from .view import node_words
 
 _MOST_SUGGESTIONS = 4
 # Rules have a decimal point, so in a typed threshold any other mark groups thousands.
@@ -25,9 +31,9 @@ _TYPED = NumberSpelling((*((mark, "") for mark in ",'’ \u00a0\u202f"), ("−",
 
 class _Offer(NamedTuple):
     found: Suggestion
-    #: In the figure of the top row: the share of variation accounted for, or the agreement.
+    #: How much the split would raise `Quality.score`.
     rise: float
-    #: The edit itself, if it had to be made to be judged.
+    #: The finished edit, if the rise could only be found by making it.
     step: Step | None = None
 
 
@@ -51,7 +57,7 @@ class Editor:
         self.history.push(_cautioned(step, step.then(edited, f"prune({node})", description)))
 
     def preview_prune(self, node: int) -> Json:
-        return quality(self.tree.prune(node)._model)
+        return Quality.of(self.tree.prune(node)._model).compared_with(Quality.of(self.tree._model))
 
     def merge(self, node: int, other: int) -> None:
         step = self.history.current
@@ -84,10 +90,10 @@ class Editor:
         model = self.tree._model
         return [
             {
-                "text": str(found.split.sides[0]),
-                "share": found.left_share,
-                "gain": found.fall / model.figures.cost if model.figures.cost else 0,
-                "rise": rise,
+                "text": _side_text(model, node, found.split.sides[0]),
+                "shares": side_shares(found.left_share),
+                "cost_change": change_text(model.figures.cost, model.figures.cost - found.fall),
+                "score_change": score_change(rise),
                 "names": step and _side_names(step.tree._model, node),
             }
             for found, rise, step in self._offers(node, column)
@@ -147,21 +153,23 @@ class Editor:
 def _offers(step: Step, node: int, column: int | None) -> list[_Offer]:
     model, rows = step.tree._model, step.tree._data("split")
     if column is None:
-        # Some splits of an explained clustering drop out below, so it asks for more.
+        # After `explain`, splits that raise no agreement are dropped below, so ask for spares.
         found = suggest_splits(model, rows, node, _MOST_SUGGESTIONS * (1 + model.explained))
     else:
         # A column with many gaps is there twice: for its values, and for being missing.
         name = model.space.cuttable.names[column]
-        columns = [own for own in model.space.cuttable.columns if own.name == name]
-        found = [one for own in columns for one in suggest_splits(model, rows, node, 1, own)]
+        columns = [cuttable for cuttable in model.space.cuttable.columns if cuttable.name == name]
+        found = [
+            best for cuttable in columns for best in suggest_splits(model, rows, node, 1, cuttable)
+        ]
     if not model.explained:
         whole = model.figures.nodes[ROOT].cost
-        return [_Offer(own, own.fall / whole if whole else 0) for own in found]
+        return [_Offer(suggestion, suggestion.fall / whole if whole else 0) for suggestion in found]
     offers: list[_Offer] = []
-    for own in found:
-        if len(offers) < _MOST_SUGGESTIONS and (made := _relabelled(step, node, own)):
+    for suggestion in found:
+        if len(offers) < _MOST_SUGGESTIONS and (made := _relabelled(step, node, suggestion)):
             rise = made.tree._model.figures.agreement - model.figures.agreement
-            offers += [_Offer(own, rise, made)] * (rise > 0)
+            offers += [_Offer(suggestion, rise, made)] * (rise > 0)
     return sorted(offers, key=lambda offer: -offer.rise)
 
 
@@ -179,6 +187,17 @@ def _relabelled(step: Step, node: int, found: Suggestion) -> Step | None:
     return (
         made if new == wanted else replace(_merged(made, new, wanted), description=made.description)
     )
+
+
+def _side_text(model: Model, leaf: int, side: Condition) -> str:
+    """One side of a split that the leaf does not have yet, in the wording of the tree's rules."""
+    if Summary(model).is_exact():
+        return str(side)
+    path = model.tree.paths[leaf]
+    for earlier in path:
+        if isinstance(earlier, Among) and earlier.column is side.column:
+            side = earlier.both(side)
+    return plain_clause(model, side, (*path, side), model.tree.spans[leaf]).text
 
 
 def _side_names(model: Model, node: int) -> list[str]:
@@ -217,7 +236,8 @@ def _cautioned(before: Step, after: Step) -> Step:
             cautions[label] = f"“{name}” is gone: its rows joined {node_words(new, at)}."
         elif (has := new.figures.clusters[label].rows) != had:
             cautions[label] = (
-                f"“{name}” went from {had:,} to {has:,} rows, so its name may no longer fit."
+                f"“{name}” went from {count_text(had)} to {count_text(has, 'row')}, "
+                "so its name may no longer fit."
             )
     return replace(after, cautions=cautions)
 

@@ -67,11 +67,11 @@ class Step:
 def _variable_holding(tree: Tree) -> str | None:
     """Jupyter and marimo both keep the notebook's variables in `__main__`."""
     variables = list(vars(sys.modules["__main__"]).items())
-    return next((name for name, own in variables if own is tree and name[0] != "_"), None)
+    return next((name for name, value in variables if value is tree and name[0] != "_"), None)
 
 
 class History:
-    """A line of steps and a place in it."""
+    """The current step, with those that undo and redo lead to."""
 
     def __init__(self, tree: Tree) -> None:
         self._past: list[Step] = []

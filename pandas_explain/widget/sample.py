@@ -48,7 +48,7 @@ class Routed:
 
 
 class Sampler:
-    """Keeps one sample from edit to edit, so that an edit needs no further pass over the rows."""
+    """Keeps one sample from edit to edit, so that the charts need no pass over the rows."""
 
     def __init__(self) -> None:
         self._drawn: tuple[Rows, Sample] | None = None

@@ -54,7 +54,7 @@ class TreeWidget(anywidget.AnyWidget):
     _view = traitlets.Dict().tag(sync=True)
     # The page echoes each revision here, which is what makes marimo rerun dependent cells.
     _shown = traitlets.Int(0).tag(sync=True)
-    # The display id and the CSS class of the table that is saved in the widget's stead.
+    # The display id and the CSS class of the static table that a saved notebook shows instead.
     _snapshot = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, tree: Tree) -> None:
@@ -79,14 +79,14 @@ class TreeWidget(anywidget.AnyWidget):
     @traitlets.validate("selected_node")
     def _validate_selection(self, proposal: Json) -> int | None:
         node, model = proposal["value"], self._editor.tree._model
-        # A click can cross an edit that removes its node. That is no error of the user's.
+        # A click can arrive after an edit has removed its node, which is not an error.
         from_page = "selected_node" in self._property_lock
         if node is None or (from_page and node not in model.tree.nodes):
             return None
         return node_id(model, node)
 
     def notify_change(self, change: Json) -> None:
-        # Here and not in an observer, so that users' observers find the rest already in step.
+        # Not an observer, so that the view and selection are updated before users' observers run.
         if change["name"] == "tree" and change["new"] is not self._editor.tree:
             self._editor.history.restart(change["new"])
             self._publish()
@@ -105,7 +105,7 @@ class TreeWidget(anywidget.AnyWidget):
             self._view, self.selected_node, self.tree = view, selected, tree
 
     def _ipython_display_(self) -> None:
-        """Two outputs, since to update the widget's own would draw the widget afresh."""
+        """The static table is a second output, as updating the widget's would redraw the widget."""
         data, metadata = self._repr_mimebundle_() or ({}, {})
         _display({**data, "text/plain": ""}, raw=True, metadata=metadata)
         self._display_snapshot(update=False)

@@ -2,39 +2,34 @@
 
 from __future__ import annotations
 
-import math
 import re
 import warnings
 from collections.abc import Iterable
 
 from ..analysis.notes import notes
-from ..editing.pruning import pruning_rises
 from ..export.sql.dialects import DIALECTS
-from ..messages import in_words
-from ..model.conditions import Among, Condition, Range
+from ..model.conditions import Among
 from ..model.model import Model, default_name
 from ..model.rule import clauses
-from ..model.tree import ROOT, Label, RuleTree
+from ..model.tree import ROOT, Label
 from ..summary import Summary
-from ..summary.colors import cluster_colors
-from ..summary.formats import NO_VALUE, share_text
-from ..summary.sentences import price_sentence
-from ..table.cells.quoting import level_text, name_text
+from ..summary.formats import cost_text, count_text, share_text
+from ..summary.sentences import new_values_sentence, price_sentence
 from ..table.columns import GapColumn
 from ..table.rows import Rows
 from . import Json, Tree
-from .charts import chart, differences
+from .charts import chart
 from .history import History
+from .quality import Quality, by_agreement, prune_previews
+from .readings import differences, outcome_headings, reading
 from .sample import Sampler
 
 _NO_ROWS = (
     "This tree holds no rows, so it can only be renamed. "
     "Use tree.with_data(df) for charts and the other edits."
 )
-# How far the slider reaches beyond the tree that the widget was given.
+# The slider goes up to this many clusters more than the widget's first tree has.
 _ROOM_TO_GROW = 4
-# Each is a line of every card. The panel has them all.
-_MOST_OUTCOMES_ON_CARDS = 3
 
 
 def build_view(history: History, sampler: Sampler, queries: Iterable[tuple[str, bool]]) -> Json:
@@ -42,17 +37,23 @@ def build_view(history: History, sampler: Sampler, queries: Iterable[tuple[str, 
     step = history.current
     model, rows, origin = step.tree._model, step.tree._rows, step.origin._model
     slid_from = (step.before_resize or step).tree._model
-    nodes, clusters = _nodes(model, rows, sampler), _clusters(model)
+    summary = Summary(model, rows, of_nodes=True)
+    nodes = {node: _node(summary, node) for node in model.tree.below()}
+    for leaf, place in zip(model.tree.leaves, model.tree.cluster_indices.tolist(), strict=True):
+        nodes[leaf]["cluster"] = place
+    if rows is not None:
+        _add_what_needs_rows(nodes, summary, rows, sampler)
     reach = 0 if model.explained else len(origin.names) + _ROOM_TO_GROW
     return {
         "revision": history.revision,
         "nodes": list(nodes.values()),
-        "clusters": clusters,
-        "outcomes": _add_outcomes(model, nodes, clusters),
+        "clusters": _clusters(summary),
+        "outcomes": outcome_headings(summary),
+        "omissions": summary.omissions,
+        "new_values": None if summary.is_exact() else new_values_sentence(model),
         "columns": [str(name) for name in model.space.cuttable.names],
-        "measure": "agreement" if _by_agreement(model) else "variation",
-        "quality": quality(model),
-        "start": quality(origin),
+        "measure": "agreement" if by_agreement(model) else "variation",
+        "quality": Quality.of(model).compared_with(Quality.of(origin)),
         "price_sentence": price_sentence(model),
         "objective": model.objective.title,
         "notes": notes(model),
@@ -83,32 +84,14 @@ def _sql(tree: Tree, dialect: str, names: bool) -> str:
         warnings.simplefilter("always", UserWarning)
         try:
             code = [tree.to_sql(dialect, names=names)]
-            remarks = [str(own.message) for own in caught if own.category is UserWarning]
+            remarks = [
+                str(warning.message) for warning in caught if warning.category is UserWarning
+            ]
         except ValueError as error:
             code, remarks = [], [str(error)]
     return "\n".join(
         [*(f"-- {line}" for text in dict.fromkeys(remarks) for line in text.splitlines()), *code]
     )
-
-
-def _by_agreement(model: Model) -> bool:
-    return model.explained and not math.isnan(model.figures.agreement)
-
-
-def quality(model: Model) -> Json:
-    figures = model.figures
-    score = figures.agreement if _by_agreement(model) else figures.variation_accounted_for
-    return {
-        "clusters": len(model.names),
-        "score": _finite(score),
-        "cost": _finite(figures.cost),
-        "price": _finite(figures.price),
-    }
-
-
-def _finite(number: float) -> float | None:
-    """JSON has no NaN or infinity."""
-    return float(number) if math.isfinite(number) else None
 
 
 def node_words(model: Model, node: int) -> str:
@@ -138,131 +121,82 @@ def refusal(model: Model, message: str) -> Json:
     return {"reason": reason, "nodes": [at for at in named if at in leaves]}
 
 
-def _clusters(model: Model) -> list[Json]:
-    colors, matches = cluster_colors(model), model.figures.matches
+def _size(model: Model, rows: int) -> Json:
+    return {
+        "count": count_text(rows),
+        "rows": count_text(rows, "row"),
+        "share": share_text(rows / model.figures.nodes[ROOT].rows),
+    }
+
+
+def _clusters(summary: Summary) -> list[Json]:
+    model, rules = summary.model, summary.rule_texts()
+    matches = model.figures.matches if by_agreement(model) else None
     return [
         {
-            "number": str(label) if _number_unsaid(model, label) else None,
-            "name": model.names[label],
-            "color": colors[label],
-            "rule": str(model.rules[label]),
-            "rows": model.figures.clusters[label].rows,
-            "leaves": leaves,
-            "match": list(map(share_text, matches[label])) if _by_agreement(model) else None,
-            "outcomes": [],
+            "number": str(cluster.label) if _name_lacks_number(model, cluster.label) else None,
+            "name": cluster.name,
+            "color": cluster.color,
+            "rule": rules[cluster.label],
+            "rows": cluster.rows,
+            "size": _size(model, cluster.rows),
+            "leaves": model.tree.clusters[cluster.label],
+            "match": list(map(share_text, matches[cluster.label])) if matches else None,
+            "outcomes": [reading(feature, cluster.place) for feature in summary.outcomes],
         }
-        for label, leaves in model.tree.clusters.items()
+        for cluster in summary.clusters
     ]
 
 
-def _number_unsaid(model: Model, label: Label) -> bool:
+def _name_lacks_number(model: Model, label: Label) -> bool:
     return type(label) is int and model.names[label] != default_name(label)
 
 
-def _add_outcomes(model: Model, nodes: dict[int, Json], clusters: list[Json]) -> list[Json]:
-    """Give each node and cluster its reading of each outcome, and return the outcomes."""
-    summary = Summary(model, of_nodes=True)
-    features = summary.outcomes
-    wholes = [feature.overall_text for feature in features]
-    holders = [*clusters, *(nodes[at] for at in summary.place_of_node)]
-    for feature in features:
-        for place, holder in enumerate(holders):
-            reading = feature.reading(place)
-            holder["outcomes"].append(
-                {
-                    "here": reading.text,
-                    "interval": list(reading.interval or (NO_VALUE, NO_VALUE)),
-                    "score": round(reading.difference, 3),
-                    "sure": bool(reading.side),
-                }
-            )
-    # Each column has its turn on the cards before any has a second value there.
-    columns = [own.column for own in features]
-    turns = sorted(range(len(columns)), key=lambda at: columns[:at].count(columns[at]))
-    return [
-        {"label": own.text, "whole": wholes[at], "on_cards": at in turns[:_MOST_OUTCOMES_ON_CARDS]}
-        for at, own in enumerate(features)
-    ]
-
-
-def _nodes(model: Model, rows: Rows | None, sampler: Sampler) -> dict[int, Json]:
-    tree, figures = model.tree, model.figures.nodes
-    nodes: dict[int, Json] = {
-        at: {
-            "id": at,
-            "parent": tree.parents.get(at),
-            "edge": None if at == ROOT else _edge(tree, at),
-            "rule": "\nand ".join(clauses(tree.paths[at])),
-            "rows": figures[at].rows,
-            "cost": _finite(figures[at].cost),
-            "cluster": None,
-            "outcomes": [],
-            "pruned": None,
-            "differences": [],
-            "chart": None,
-            "sampled": None,
-        }
-        for at in tree.below()
+def _node(summary: Summary, node: int) -> Json:
+    model, place = summary.model, summary.place_of_node[node]
+    figures = model.figures.nodes[node]
+    if summary.is_exact():
+        conditions = clauses(model.tree.paths[node])
+    else:
+        conditions = [clause.text for clause in summary.path_clauses(node)]
+    return {
+        "id": node,
+        "parent": model.tree.parents.get(node),
+        "edge": None if node == ROOT else _edge(summary, node),
+        "rule": "\nand ".join(conditions),
+        "rows": figures.rows,
+        "size": _size(model, figures.rows),
+        "cost": cost_text(figures.cost),
+        "cluster": None,
+        "outcomes": [reading(feature, place) for feature in summary.outcomes],
+        "pruned": None,
+        "differences": [],
+        "differences_note": None,
+        "chart": None,
     }
-    for at, place in zip(tree.leaves, tree.cluster_indices.tolist(), strict=True):
-        nodes[at]["cluster"] = place
-    if rows is not None:
-        _add_summaries(nodes, model, rows, sampler)
-    return nodes
 
 
-def _add_summaries(nodes: dict[int, Json], model: Model, rows: Rows, sampler: Sampler) -> None:
-    tree, routed = model.tree, sampler.routed(model, rows)
-    for at, found in differences(routed).items():
-        nodes[at]["differences"] = found
-    for at in tree.branches:
-        nodes[at]["chart"] = chart(routed, at)
-        if routed.size(at) < nodes[at]["rows"]:
-            nodes[at]["sampled"] = routed.size(at)
-    # Agreement, and clusters that share leaves, take a pass over the rows: the page asks instead.
-    if len(tree.leaves) == len(tree.clusters) and not _by_agreement(model):
-        present, whole = model.figures.cost, model.figures.nodes[ROOT].cost
-        for at, rise in pruning_rises(model, rows).items():
-            nodes[at]["pruned"] = {
-                "clusters": len(tree.clusters) - len(tree.spans[at]) + 1,
-                "score": _finite(max(0, 1 - (present + rise) / whole) if whole else 0),
-                "cost": _finite(present + rise),
-            }
+def _add_what_needs_rows(
+    nodes: dict[int, Json], summary: Summary, rows: Rows, sampler: Sampler
+) -> None:
+    model = summary.model
+    routed, previews = sampler.routed(model, rows), prune_previews(model, rows)
+    for node, fields in differences(summary).items():
+        nodes[node] |= fields
+    for node in model.tree.branches:
+        nodes[node] |= {"chart": chart(routed, node), "pruned": previews.get(node)}
 
 
-def _edge(tree: RuleTree, node: int) -> Json:
+def _edge(summary: Summary, node: int) -> Json:
     """The branch that leads to a node: its column, the test on it, and if new values pass."""
-    side, path = tree.step(node), tree.paths[node]
-    column, takes_new = side.column, False
-    test = _test(side)
-    if isinstance(side, Among) and not isinstance(column, GapColumn) and not side.column.boolean:
-        held = next(own for own in path if own.column is column)
-        assert isinstance(held, Among)
-        test, takes_new = _values_held(held, test) or test, held.negated
-    return {"column": str(column.name), "test": test, "takes_new": takes_new}
-
-
-def _test(side: Condition) -> str:
-    """A condition's text, without its column's name."""
-    name, test = name_text(side.column.name), str(side)
-    or_missing = " or missing" if isinstance(side, Range) else ", or missing"
-    endings = {
-        f" or {name} is missing)": or_missing,
-        f" and {name} is not missing)": ", not missing",
-    }
-    for ending, brief in endings.items():
-        if test.endswith(ending):
-            test = test[1:].removesuffix(ending) + brief
-    return test.removeprefix(f"{name} ")
-
-
-def _values_held(held: Among, test: str) -> str | None:
-    """The values of training that meet the condition, unless that is longer or some lack names."""
-    column = held.column
-    codes = frozenset(range(len(column.levels))) - held.codes if held.negated else held.codes
-    texts = [level_text(level) for level in Among(column, codes).levels]
-    if not texts or (held.negated and column.pooled):
-        return None
-    missing = held.takes_missing and (column.had_missing or not held.negated)
-    text = f"= {in_words(texts, len(texts), 'or')}" + ", or missing" * missing
-    return text if len(texts) <= len(held.levels) or len(text) <= len(test) else None
+    tree, clause = summary.model.tree, summary.step_clause(node)
+    column = tree.step(node).column
+    # The path's condition, since an earlier split on the column may have sent them elsewhere.
+    takes_new = not isinstance(column, GapColumn) and any(
+        isinstance(held, Among)
+        and held.column is column
+        and held.negated
+        and not held.column.boolean
+        for held in tree.paths[node]
+    )
+    return {"column": str(column.name), "test": clause.test, "takes_new": takes_new}

@@ -1,5 +1,6 @@
 """Each edit, made with the mouse or the keyboard, and checked in Python."""
 
+import numpy as np
 import pytest
 
 from tests.widget import frames
@@ -58,6 +59,21 @@ def test_selection_goes_both_ways_and_lights_the_path(shown, df):
     assert shown.widget.selected_node is None
 
 
+def test_the_page_says_what_it_leaves_out(bridge, df):
+    rng = np.random.default_rng(0)
+    df = df.assign(shop=rng.choice(list("abcde"), len(df)), never=0.0)
+    shown = Shown(bridge, df.explain_cluster.segment(14, outcomes=["never", "shop"], effort="fast"))
+    expect(shown["panel"]).to_contain_text("The 8 highest of 14 clusters.")
+    expect(shown["panel"]).to_contain_text("shop has 2 more values")
+    expect(shown["panel"]).to_contain_text("Grey stands for the smallest 2 clusters.")
+    expect(shown["app"].locator(".code")).to_contain_text("new and missing values")
+    card = shown["app"].locator(".node.leaf").first
+    expect(card).to_contain_text("+ 1 more figure")
+    card.click()
+    expect(shown["outcomes"]).to_contain_text("95% interval")
+    expect(shown["outcomes"]).not_to_contain_text("–")
+
+
 def test_prune_costs_what_was_shown_beforehand(shown, tree):
     cost = f"{tree.prune(1).cost:,.0f}"
     shown.click("node-1")
@@ -79,7 +95,7 @@ def test_prune_costs_what_was_shown_beforehand(shown, tree):
 def test_an_explained_tree_is_judged_by_agreement(bridge, df):
     tree = df.explain_cluster.explain((df.age > 45) ^ (df.income > 45_000), max_leaves=4)
     assert tree.nodes.is_leaf.sum() == 4
-    shown = Shown(bridge, tree)
+    shfigures = Shown(bridge, tree)
     shown.click("node-1")
     expect(shown["quality"]).to_contain_text("agree")
     expect(shown["prune-preview"]).to_contain_text("Agreement −")
@@ -87,9 +103,9 @@ def test_an_explained_tree_is_judged_by_agreement(bridge, df):
     pruned = tree.prune(1)
     expect(shown["score"]).to_have_text(f"{pruned.agreement:.0%}")
     expect(shown["score-change"]).to_have_class("chip worse")
-    own = pruned.summary().loc[pruned.nodes.cluster[1]]
+    figures = pruned.summary().loc[pruned.nodes.cluster[1]]
     expect(shown["node-1"]).to_contain_text(
-        f"precision {own.precision:.0%} · recall {own.recall:.0%}"
+        f"precision {figures.precision:.0%} · recall {figures.recall:.0%}"
     )
     shown.click("split", "split-0")
     assert set(shown.rules) == {False, True}
@@ -144,7 +160,7 @@ def test_threshold_by_drag_by_keys_and_by_typing(shown):
 
 def test_a_typed_integer_keeps_every_digit(bridge):
     tree = frames.every_kind().explain_cluster.fit(k=1, columns=["huge"]).split(0)
-    shown = Shown(bridge, tree)
+    shfigures = Shown(bridge, tree)
     shown.enter("threshold", str(2**60 + 101))
     assert shown.widget.tree.nodes.rule[1] == f"huge ≤ {2**60 + 101}"
     expect(shown["label-1"]).to_contain_text(str(2**60 + 101))
@@ -189,7 +205,7 @@ def test_a_merge_updates_the_outcomes_and_questions_the_name(bridge, df):
     tree = frames.four_leaves(df, outcomes=["churn"])
     young, old = (int(tree.nodes.cluster[node]) for node in (4, 6))
     churns = df.churn == "Yes"
-    shown = Shown(bridge, tree)
+    shfigures = Shown(bridge, tree)
     expect(shown["node-6"]).to_contain_text(f"{churns[tree.labels == old].mean():.0%} ↑")
     ranked = churns.groupby(tree.labels).mean().sort_values(ascending=False).index
     expect(shown["ranking"].locator("tbody th")).to_have_text([tree.names[n] for n in ranked])
@@ -218,7 +234,7 @@ def test_the_report_is_of_the_edited_tree(shown, page):
 
 
 def test_the_host_gets_chords_and_the_wheel_that_no_pane_uses(bridge, page):
-    shown = Shown(bridge, frames.chain(12))
+    shfigures = Shown(bridge, frames.chain(12))
     page.evaluate(
         """window.heard = [];
         document.addEventListener("keydown", ({ key }) => heard.push(key));
@@ -305,7 +321,7 @@ def test_editing_goes_off_when_python_is_silent_and_comes_back(shown, page):
 
 
 def test_a_tree_without_rows_can_only_be_renamed(bridge, tree):
-    shown = Shown(bridge, type(tree)(tree._model))
+    shfigures = Shown(bridge, type(tree)(tree._model))
     expect(shown["notice"]).to_contain_text("with_data")
     expect(shown["prune"]).to_have_count(0)
     shown.click("node-3")

@@ -72,9 +72,9 @@ def test_edits_reach_python_and_the_saved_notebook(page, open_notebook, folder):
         lambda response: response.request.method == "PUT" and "api/contents" in response.url
     ):
         page.keyboard.press("Control+s")
-    [file] = [own for own in folder.glob("*.ipynb") if own.name in page.url]
+    [file] = [path for path in folder.glob("*.ipynb") if path.name in page.url]
     outputs = json.loads(file.read_text("utf-8"))["cells"][0]["outputs"]
-    assert "".join(part for own in outputs for part in own["data"]["text/plain"]) == text
+    assert "".join(part for output in outputs for part in output["data"]["text/plain"]) == text
 
     notebook.shut_down_kernel()
     page.reload()

@@ -160,15 +160,21 @@ def test_the_python_tab_finds_its_tree_and_refuses_another(wire, tree, df, monke
     assert scope["edited"].rules == tree.prune(2).prune(1).rules
 
 
+def points(offer):
+    return float(offer["score_change"]["text"].removesuffix(" pts"))
+
+
 def test_a_suggestion_gains_what_it_says_where_clusters_share_leaves(tree):
     tree = tree.merge([tree.nodes.cluster[3], tree.nodes.cluster[6]])
     wire = Wire(tree.widget())
-    before = wire.widget._view["quality"]["score"]
-    assert before == pytest.approx(1 - tree.cost / tree.nodes.cost[0])
+    total = tree.nodes.cost[0]
+    assert wire.widget._view["quality"]["score"] == f"{1 - tree.cost / total:.0%}"
     for choice, offer in enumerate(wire.ask("suggest", node=6)["result"]):
         wire.ask("split", node=6, choice=choice)
-        assert offer["gain"] == pytest.approx(1 - wire.widget.tree.cost / tree.cost)
-        assert offer["rise"] == pytest.approx(wire.widget._view["quality"]["score"] - before)
+        fall, quality = tree.cost - wire.widget.tree.cost, wire.widget._view["quality"]
+        assert offer["cost_change"] == quality["cost_change"] == f"−{fall / tree.cost:.0%}"
+        assert offer["score_change"] == quality["score_change"]
+        assert points(offer) == pytest.approx(100 * fall / total, rel=0.06)
         wire.ask("undo")
     assert choice >= 2
 
@@ -188,8 +194,10 @@ def test_an_explained_tree_is_offered_only_splits_that_agree_more(seed):
             assert edited.rules == wire.widget.tree.rules
             assert set(edited.names) <= set(labels)
             agreement = (edited.labels.astype(object) == labels.astype(object)).mean()
-            assert offer["rise"] == pytest.approx(agreement - tree.agreement)
-            rises.append(offer["rise"])
+            assert points(offer) == pytest.approx(
+                100 * (agreement - tree.agreement), abs=0.051, rel=0.05
+            )
+            rises.append(points(offer))
             wire.ask("undo")
             assert wire.widget.tree is tree
     assert min(rises) > 0
@@ -198,7 +206,7 @@ def test_an_explained_tree_is_offered_only_splits_that_agree_more(seed):
 
 def test_named_clusters_that_change_are_pointed_out_until_renamed(wire, tree):
     def cautions():
-        return {own["text"]: own["node"] for own in wire.widget._view["cautions"]}
+        return {caution["text"]: caution["node"] for caution in wire.widget._view["cautions"]}
 
     rows = tree.nodes.rows
     assert rows[4] > rows[3]
@@ -232,7 +240,7 @@ def test_being_missing_can_be_split_on_and_is_not_repeated_below(df):
     tree = df.explain_cluster.fit(k=1, clean=True)
     wire = Wire(tree.widget())
     column = wire.widget._view["columns"].index("income")
-    texts = [own["text"] for own in wire.ask("suggest", node=0, column=column)["result"]]
+    texts = [offer["text"] for offer in wire.ask("suggest", node=0, column=column)["result"]]
     wire.ask("split", node=0, column=column, choice=texts.index("income is missing"))
     wire.ask("split", node=2, column=column, choice=0)
     root, *others = wire.widget._view["nodes"]
@@ -249,7 +257,7 @@ def test_rule_columns_are_the_ones_offered_and_are_described(df):
     wire = Wire(tree.widget())
     view = wire.widget._view
     assert view["columns"] == ["age", "plan"]
-    [age] = [own for own in view["nodes"][1]["differences"] if own["label"] == "age"]
+    [age] = [row for row in view["nodes"][1]["differences"] if row["label"] == "age"]
     assert age["here"] == f"{df.query(tree.nodes.rule[1].replace('≤', '<=')).age.mean():.0f}"
     wire.ask("split", node=1, column=1, choice=0)
     assert "plan" in wire.widget.tree.nodes.rule[3]
@@ -258,7 +266,7 @@ def test_rule_columns_are_the_ones_offered_and_are_described(df):
 def test_a_warning_about_the_sql_is_a_comment_in_it(df, recwarn):
     tree = df.replace("Basic", "a\\b").explain_cluster.fit(k=1).split(0, "plan", "a\\b")
     sql = tree.widget()._view["sql"]["ansi"]
-    assert UserWarning not in [own.category for own in recwarn]
+    assert UserWarning not in [warning.category for warning in recwarn]
     with pytest.warns(UserWarning, match="backslash") as caught:
         plain = tree.to_sql()
     assert sql == f"-- {caught[0].message}\n{plain}"

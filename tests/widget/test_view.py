@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pandas_explain.summary.formats import share_text
 from pandas_explain.widget import sample
 from tests.widget import frames
 
@@ -29,6 +30,8 @@ def test_each_stop_parts_the_rows_as_the_bars_show(column):
     for bins, stop in enumerate(chart["stops"], 1):
         moved = tree.set_threshold(0, stop)
         assert moved.nodes.rows[1] == rows_in(chart["bins"][:bins])
+        left = moved.nodes.rows[1] / 500
+        assert chart["stop_shares"][bins - 1] == [share_text(left), share_text(1 - left)]
     assert nodes_of(moved)[0]["chart"]["position"] == len(chart["stops"])
 
 
@@ -36,7 +39,7 @@ def test_outliers_do_not_squash_the_histogram(df):
     df.iloc[0, 1] = 1e9
     chart = nodes_of(df.explain_cluster.fit(k=1).split(0, "income", 50_000))[0]["chart"]
     assert max(rows_in([stack]) for stack in chart["bins"]) < 150
-    assert "outliers" in chart["note"]
+    assert "outliers" in " ".join(chart["notes"])
 
 
 @pytest.mark.parametrize("scale", ["standard", "auto"])
@@ -68,19 +71,19 @@ def test_a_long_tail_is_spread_over_the_axis_in_its_own_units(shape, scale):
         assert 0 <= place - np.searchsorted(stops, read(text.replace(",", ""))) <= 1
 
 
-def test_a_branch_names_the_values_that_it_holds_where_that_is_no_longer(df):
+def test_a_branch_names_the_values_that_it_holds(df):
     def edges(tree):
         found = {at: node["edge"] for at, node in nodes_of(tree).items() if at}
         return {at: (edge["test"], edge["takes_new"]) for at, edge in found.items()}
 
     stump = df.explain_cluster.fit(k=1)
     assert edges(stump.split(0, "plan", ["Basic", "Plus"]).split(2, "plan", "Pro")) == {
-        1: ("= Basic or Plus", False),
-        2: ("= Pro or Team", True),
+        1: ("in {Basic, Plus}", False),
+        2: ("in {Pro, Team}", True),
         3: ("= Pro", False),
         4: ("= Team", True),
     }
-    assert edges(stump.split(0, "plan", "Pro"))[2] == ("not in {Pro}", True)
+    assert edges(stump.split(0, "plan", "Pro"))[2] == ("in {Basic, Plus, Team}", True)
     two = df[df.plan < "Pro"].replace("Plus", "Plus, for a whole year").explain_cluster.fit(k=1)
     assert "a whole year" in edges(two.split(0, "plan", "Basic"))[2][0]
 
@@ -114,6 +117,34 @@ def test_differences_give_the_nodes_own_figures(tree, df):
     assert age["score"] == pytest.approx((rows.age.mean() - df.age.mean()) / df.age.std(), abs=0.01)
 
 
+def test_differences_are_plain_means_of_the_values_present_and_never_chance():
+    rng = np.random.default_rng(0)
+    side = np.arange(600) % 2
+    df = pd.DataFrame({"side": side, "twin": np.arange(600) // 2})
+    df["spend"] = rng.lognormal(4 + 2 * side, 1.3)
+    df["bonus"] = np.where(side, rng.normal(50, 5, 600), np.nan)
+    tree = df.explain_cluster.fit(k=1, scale="auto", columns=list(df)).split(0, "side", 0)
+    node = nodes_of(tree)[1]
+    shown = {row["label"]: row for row in node["differences"]}
+    assert shown.keys() == {"side", "spend", "bonus: missing"}
+    assert shown["spend"]["here"] == f"{df.spend[side == 0].mean():.0f}"
+    assert shown["spend"]["whole"] == f"{df.spend.mean():.0f}"
+    assert node["differences_note"] == "Not shown: 1 column whose gap could be chance."
+
+
+@pytest.mark.parametrize(
+    ("call", "rule"), [("segment", "plan = Pro"), ("fit", "plan not in {Basic}")]
+)
+def test_only_segments_have_plain_rules(call, rule):
+    df = pd.DataFrame({"plan": ["Basic", "Pro"] * 30})
+    tree = getattr(df.explain_cluster, call)(1).split(0, "plan", "Basic")
+    view = tree.widget()._view
+    node = view["nodes"][2]
+    assert node["rule"] == view["clusters"][node["cluster"]]["rule"] == rule
+    assert node["edge"] == {"column": "plan", "test": "= Pro", "takes_new": True}
+    assert (view["new_values"] is not None) == (call == "segment")
+
+
 def test_an_edge_mentions_missing_values_only_where_they_go():
     df = pd.DataFrame({"x": [*range(11), np.nan]})
     nodes = nodes_of(df.explain_cluster.fit(k=1).split(0, "x", 2).split(1, "x", 1))
@@ -124,7 +155,8 @@ def test_an_edge_mentions_missing_values_only_where_they_go():
 def test_an_infinite_price_and_empty_leaves_are_valid_json(tree, df):
     exact = pd.DataFrame({"x": [0, 0, 5, 5]}).explain_cluster.fit(k=2).prune(0)
     assert exact.price == np.inf
-    assert exact.widget()._view["quality"]["price"] is None
+    assert "infinite" in exact.widget()._view["price_sentence"]
+    assert nodes_of(exact)[0]["cost"] == "4"
     nodes = nodes_of(tree.with_data(df[df.age <= 45]))
     assert (nodes[2]["rows"], nodes[2]["chart"], nodes[2]["differences"]) == (0, None, [])
 
@@ -135,9 +167,9 @@ def test_a_large_table_is_sampled_once_and_keeps_its_small_clusters(monkeypatch)
     tree = df.explain_cluster.fit(k=1, effort="fast").split(0, "income", 500_000)
     widget = tree.split(2, "income", 1e6 + 5).widget()
     nodes = {node["id"]: node for node in widget._view["nodes"]}
-    assert nodes[0]["sampled"] == sample.MOST_ROWS
+    assert f"Drawn from a sample of {sample.MOST_ROWS:,} rows." in nodes[0]["chart"]["notes"]
     assert rows_in(nodes[0]["chart"]["bins"]) == pytest.approx(120_000, rel=0.02)
-    assert (nodes[2]["sampled"], rows_in(nodes[2]["chart"]["bins"])) == (None, 12)
+    assert (nodes[2]["chart"]["notes"], rows_in(nodes[2]["chart"]["bins"])) == ([], 12)
 
     monkeypatch.delattr(sample, "draw")
     widget.tree = widget.tree.prune(2)

@@ -1,7 +1,6 @@
 /** A split on categories: a bar for each value, under the side that it goes to. */
 
 import { html } from "../dom";
-import * as format from "../format";
 import { iconButton } from "../icons";
 import type { CategoryBars } from "../protocol";
 import type { Store } from "../store";
@@ -10,9 +9,8 @@ import { total } from "./histogram";
 export function categoryBars(store: Store, { bars }: CategoryBars): HTMLElement {
   const { data, children = [] } = store.current;
   const longest = Math.max(...bars.map((bar) => total(bar.stack)), 1);
-  const all = Math.max(total(bars.flatMap((bar) => bar.stack)), 1);
 
-  const row = ({ label, stack, code }: CategoryBars["bars"][number]) => {
+  const row = ({ label, stack, share, code }: CategoryBars["bars"][number]) => {
     const parts = stack.map(([cluster, rows]) => {
       const part = html("span");
       part.style.width = `${(rows / longest) * 100}%`;
@@ -33,7 +31,7 @@ export function categoryBars(store: Store, { bars }: CategoryBars): HTMLElement 
       {},
       html("span", { class: "clip", title: label }, label),
       html("span", { class: "stack" }, ...parts),
-      html("span", { class: "number" }, format.percent(total(stack) / all)),
+      html("span", { class: "number" }, share),
       move,
     );
   };

@@ -1,11 +1,10 @@
 /** A split's column by cluster, with a threshold that can be dragged, stepped or typed. */
 
 import { html, svg } from "../dom";
-import * as format from "../format";
 import type { Outline } from "../outline";
-import type { Histogram, Stack } from "../protocol";
+import type { Histogram, Shares, Stack } from "../protocol";
 import type { Store } from "../store";
-import { hint, textField } from "./fields";
+import { textField } from "./fields";
 
 const WIDTH = 280;
 const TOP = 16;
@@ -16,8 +15,7 @@ const KEYS_HELP = " Arrow keys move the threshold; Enter applies it.";
 interface Stop {
   position: number;
   text: string;
-  /** Of the node's rows, at or below the threshold. */
-  share: number;
+  shares: Shares;
 }
 
 export function total(stack: Stack): number {
@@ -25,7 +23,7 @@ export function total(stack: Stack): number {
 }
 
 export function histogram(store: Store, chart: Histogram): HTMLElement {
-  const { data, children } = store.current;
+  const { data } = store.current;
   const editable = store.canReshape;
   const x = (position: number) => (position / Math.max(chart.bins.length, 1)) * WIDTH;
   const submit = (text: string) => store.edit({ action: "set_threshold", node: data.id, text });
@@ -46,15 +44,15 @@ export function histogram(store: Store, chart: Histogram): HTMLElement {
     below,
     above,
   );
-  const show = ({ position, text, share }: Stop) => {
+  const show = ({ position, text, shares: [left, right] }: Stop) => {
     handle.setAttribute("transform", `translate(${x(position)} 0)`);
     // Near an end there is no room for that side's share, which the other implies.
-    below.textContent = x(position) > 36 ? format.percent(share) : "";
-    above.textContent = x(position) < WIDTH - 36 ? format.percent(1 - share) : "";
+    below.textContent = x(position) > 36 ? left : "";
+    above.textContent = x(position) < WIDTH - 36 ? right : "";
     field.value = text;
     field.defaultValue = text;
     plot.setAttribute("aria-valuenow", String(position));
-    plot.setAttribute("aria-valuetext", `${text}, with ${format.percent(share)} at or below`);
+    plot.setAttribute("aria-valuetext", `${text}, with ${left} at or below`);
   };
 
   const plot = svg(
@@ -75,8 +73,7 @@ export function histogram(store: Store, chart: Histogram): HTMLElement {
     handle,
   );
 
-  const share = (children?.[0]?.data.rows ?? 0) / Math.max(data.rows, 1);
-  const current = { position: chart.position, text: chart.threshold, share };
+  const current = { position: chart.position, text: chart.threshold, shares: chart.shares };
   show(current);
   if (editable) makeMovable(plot, chart, current, show, submit);
   return html(
@@ -89,7 +86,6 @@ export function histogram(store: Store, chart: Histogram): HTMLElement {
       "Threshold ≤",
       editable ? field : html("b", { "data-test": "threshold" }, chart.threshold),
     ),
-    chart.note && hint(chart.note),
   );
 }
 
@@ -123,19 +119,16 @@ function tick(x: number, text: string): SVGElement {
 
 function makeMovable(
   plot: SVGSVGElement,
-  { stops, bins }: Histogram,
+  { stops, stop_shares, bins }: Histogram,
   current: Stop,
   show: (stop: Stop) => void,
   submit: (text: string) => void,
 ): void {
-  const all = Math.max(total(bins.flat()), 1);
-  const edges = stops.map((text, bin) => {
-    return {
-      position: bin + 1,
-      text,
-      share: total(bins.slice(0, bin + 1).flat()) / all,
-    };
-  });
+  const edges = stop_shares.map((shares, bin) => ({
+    position: bin + 1,
+    text: stops[bin] ?? "",
+    shares,
+  }));
   const choices = [...edges.filter((stop) => stop.text !== current.text), current];
   choices.sort((a, b) => a.position - b.position);
   let chosen = current;

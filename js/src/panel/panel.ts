@@ -1,7 +1,6 @@
 /** The side panel: everything about the selected node, and what can be done to it. */
 
 import { type Child, html, setChildren, swatch } from "../dom";
-import * as format from "../format";
 import { icon } from "../icons";
 import { type Part, type Store, touches } from "../store";
 import { categoryBars } from "./categories";
@@ -27,7 +26,7 @@ export function createPanel(store: Store): Part {
         ...outcomeSections(store),
         children && splitSection(store),
         store.canReshape && (children ? pruneAction(store) : leafActions(store)),
-        differences(data.differences),
+        differences(data),
         !parent && children && hint("Select a split or a cluster to see what sets its rows apart."),
       );
       element.scrollTop = scrolled;
@@ -50,14 +49,14 @@ function outcomeSections({ current, outline, view }: Store): Child[] {
   const parted = cluster && cluster.leaves.length > 1;
   const title = parted ? "Outcomes of this part" : "Outcomes";
   return [
-    outcomes(title, "outcomes", view.outcomes, current.data.outcomes),
-    parted && outcomes("Of the whole cluster", "cluster-outcomes", view.outcomes, cluster.outcomes),
+    outcomes(title, "outcomes", view, current.data.outcomes),
+    parted && outcomes("Of the whole cluster", "cluster-outcomes", view, cluster.outcomes),
   ];
 }
 
 function overview(store: Store): HTMLElement {
   const { outline, current } = store;
-  const { rule, rows, cost } = current.data;
+  const { rule, size, cost } = current.data;
   const cluster = outline.cluster(current.data.cluster);
   const fact = (name: string, value: string) =>
     html(
@@ -73,17 +72,15 @@ function overview(store: Store): HTMLElement {
     current.parent && html("p", { class: "sentence", "data-test": "panel-rule" }, rule),
     cluster &&
       cluster.leaves.length > 1 &&
-      hint(
-        `One of ${cluster.leaves.length} parts of a cluster of ${format.count(cluster.rows, "row")}.`,
-      ),
+      hint(`One of ${cluster.leaves.length} parts of a cluster of ${cluster.size.rows}.`),
     html(
       "dl",
       {},
-      fact("Rows", format.count(rows)),
-      fact("Share", format.percent(outline.share(rows))),
+      fact("Rows", size.count),
+      fact("Share", size.share),
       ...(cluster?.match
         ? [fact("Precision", cluster.match[0]), fact("Recall", cluster.match[1])]
-        : [current.parent && fact("Cost", format.cost(cost))]),
+        : [current.parent && fact("Cost", cost)]),
       fact("Node", String(current.data.id)),
     ),
   );
@@ -123,11 +120,11 @@ function splitTitle(store: Store): Child[] {
 }
 
 function splitSection(store: Store): Child {
-  const { chart, sampled } = store.current.data;
+  const { chart } = store.current.data;
   if (!chart) return null;
   return section(
     html("span", {}, "Split on ", html("b", {}, chart.column)),
     chart.kind === "histogram" ? histogram(store, chart) : categoryBars(store, chart),
-    sampled !== null && hint(`Drawn from a sample of ${format.count(sampled, "row")}.`),
+    chart.notes.length > 0 && hint(chart.notes.join(" ")),
   );
 }

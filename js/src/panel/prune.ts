@@ -3,7 +3,7 @@
 import { type Child, html } from "../dom";
 import * as format from "../format";
 import { icon } from "../icons";
-import type { Pruned } from "../protocol";
+import type { Quality } from "../protocol";
 import type { Store } from "../store";
 
 export function pruneAction(store: Store): HTMLElement {
@@ -26,28 +26,23 @@ export function pruneAction(store: Store): HTMLElement {
     icon("prune"),
     "Prune",
   );
-  const preview = html("p", { "data-test": "prune-preview" }, ...outcome(store));
+  const preview = html("p", { "data-test": "prune-preview" }, ...effect(store));
   return html("section", { class: "prune" }, button, preview);
 }
 
-function outcome(store: Store): Child[] {
+function effect(store: Store): Child[] {
   const { id: node, pruned } = store.current.data;
   const answer = pruned
     ? { result: pruned }
-    : store.answer<Pruned>({ action: "preview_prune", node });
+    : store.answer<Quality>({ action: "preview_prune", node });
   if (answer === "waiting") return ["Working out the effect…"];
   if ("reason" in answer) return [answer.reason];
 
-  const { clusters, score, cost } = answer.result;
-  const { measure, quality } = store.view;
-  const title = `The cost would be ${format.cost(cost)}`;
+  const { clusters, score, score_change, cost } = answer.result;
+  const change = `${format.MEASURES[store.view.measure]} ${score_change?.text ?? "unchanged"}`;
   return [
-    html(
-      "b",
-      { title },
-      `${format.MEASURES[measure]} ${format.points((score ?? 0) - (quality.score ?? 0))}`,
-    ),
+    html("b", { title: `The cost would be ${cost}` }, change),
     html("br"),
-    `to ${format.percent(score ?? 0)}, leaving ${format.count(clusters, "cluster")}`,
+    `${score_change ? "to" : "at"} ${score}, leaving ${format.count(clusters, "cluster")}`,
   ];
 }

@@ -59,39 +59,41 @@ function suggestions(store: Store): HTMLElement {
         : `No split of these rows was found on ${where}.`,
     );
   }
-  const choices = answer.result.map(({ text, share, gain, rise, names }, choice) => {
-    const [left, right] = [format.percent(share), format.percent(1 - share)];
-    const sides = names
-      ? `${left} to ${names[0]}, ${right} to ${names[1]}`
-      : `${left} of its rows against ${right}`;
-    const help = `${format.MEASURES[store.view.measure]}. Cost ${format.change(1, 1 - gain) ?? "±0"}.`;
-    return option(
-      `split-${choice}`,
-      () => store.edit({ action: "split", node, choice, column }),
-      html("span", { class: "sentence" }, text),
-      html(
-        "span",
-        { class: `chip ${rise < 0 ? "worse" : "better"}`, title: help },
-        format.points(rise),
-      ),
-      html("small", {}, sides),
-    );
-  });
+  const choices = answer.result.map(
+    ({ text, shares, score_change, cost_change, names }, choice) => {
+      const [left, right] = shares;
+      const sides = names
+        ? `${left} to ${names[0]}, ${right} to ${names[1]}`
+        : `${left} of its rows against ${right}`;
+      const help = `${format.MEASURES[store.view.measure]}. Cost ${cost_change ?? "unchanged"}.`;
+      return option(
+        `split-${choice}`,
+        () => store.edit({ action: "split", node, choice, column }),
+        html("span", { class: "sentence" }, text),
+        html(
+          "span",
+          { class: `chip ${score_change.worse ? "worse" : "better"}`, title: help },
+          score_change.text,
+        ),
+        html("small", {}, sides),
+      );
+    },
+  );
   return html("div", { class: "options", "data-test": "suggestions" }, ...choices);
 }
 
 function partners(store: Store): HTMLElement {
-  const { outline, view } = store;
-  const { id: node, cluster: own } = store.current.data;
-  const choices = view.clusters.map(({ name, color, rows, leaves, outcomes }, position) => {
+  const { view } = store;
+  const { id: node, cluster: selected } = store.current.data;
+  const choices = view.clusters.map(({ name, color, size, leaves, outcomes }, position) => {
     const [other] = leaves;
-    if (position === own || other === undefined) return null;
+    if (position === selected || other === undefined) return null;
     const first = outcomes[0] && ` · ${view.outcomes[0]?.label}: ${outcomes[0].here}`;
     return option(
       `merge-${position}`,
       () => store.edit({ action: "merge", node, other }),
       html("span", { class: "sentence" }, swatch(color), name),
-      html("small", {}, `${format.percent(outline.share(rows))} of all rows`, first),
+      html("small", {}, `${size.share} of all rows`, first),
     );
   });
   return html("div", { class: "options" }, ...choices);

@@ -46,16 +46,16 @@ export function createCanvas(store: Store, signal: AbortSignal): Part & { downlo
   );
   const element = html("div", { class: "canvas", "data-test": "canvas" }, scroller, controls);
 
-  const placeInHand = () =>
+  const selectedPlace = () =>
     layout?.places.find((place) => place.branch.data.id === store.current.data.id);
   let room = 0;
   let tallest = 0;
 
   function rearrange(): void {
-    const before = placeInHand();
+    const before = selectedPlace();
     room = viewport.room;
     layout = layOut(store.outline, store.folded, ruler, room);
-    const after = placeInHand();
+    const after = selectedPlace();
     const hadFocus = frame.matches(":focus-within");
     picture = drawTree(store, layout);
     frame.replaceChildren(picture);

@@ -18,15 +18,11 @@ export interface Card {
   height: number;
 }
 
-export function sizeText(outline: Outline, rows: number): string {
-  return `${format.count(rows, "row")} · ${format.percent(outline.share(rows))}`;
-}
-
 export function cardOf(outline: Outline, branch: Branch, ruler: Ruler): Card {
   const { data } = branch;
   const cluster = outline.cluster(data.cluster);
   const name = cluster?.name ?? `${branch.leaves().length} leaves folded`;
-  const size = [cluster?.number && `#${cluster.number}`, sizeText(outline, data.rows)];
+  const size = [cluster?.number && `#${cluster.number}`, format.size(data.size)];
   if (cluster && cluster.leaves.length > 1) {
     size.push(`part ${cluster.leaves.indexOf(data.id) + 1}/${cluster.leaves.length}`);
   }
@@ -41,8 +37,10 @@ export function cardOf(outline: Outline, branch: Branch, ruler: Ruler): Card {
     const figure = ruler.line(format.marked(reading), reading.sure ? "figure" : "size");
     rows.push([ruler.line(label, "size", MAX_OUTCOME), figure]);
   });
+  const hidden = outline.view.outcomes.filter(({ on_cards }) => !on_cards).length;
+  if (hidden) rows.push([ruler.line(`+ ${format.count(hidden, "more figure")}`, "size")]);
   const widths = rows.map(([left, right]) => left.width + (right ? right.width + 12 : 0));
-  // The button that unfolds a pile reaches into it.
+  // A folded branch's card needs room for the unfold button, which overlaps its edge.
   const width = INSET + Math.max(...widths) + PADDING + (cluster ? 0 : 6);
   return { rows, width, height: rows.length * LINE + 12 };
 }

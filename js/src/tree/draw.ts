@@ -4,7 +4,7 @@ import { svg } from "../dom";
 import * as format from "../format";
 import type { Branch } from "../outline";
 import type { Store } from "../store";
-import { drawBox, drawCard, sizeText } from "./cards";
+import { drawBox, drawCard } from "./cards";
 import type { Layout, Place } from "./layout";
 import { drawRibbon } from "./ribbons";
 import { drawText, FONT_FAMILY } from "./text";
@@ -34,7 +34,7 @@ function drawLabel(store: Store, place: Place, indented: boolean): SVGElement {
   const { x, column, test, aside } = place.label;
   const [above, below] = [place.y - place.thickness / 2, place.y + place.thickness / 2];
   const beside = x + column.width + 5;
-  // Under an upper branch, the aside must clear the upright.
+  // Under an upper branch, the aside moves right to clear the ribbon's vertical part.
   const upper = !indented && place.parent && place.y < place.parent.y;
   const texts =
     indented && !place.card
@@ -65,14 +65,12 @@ function drawLabel(store: Store, place: Place, indented: boolean): SVGElement {
 function drawNode(store: Store, place: Place, { cardWidth, indented }: Layout): SVGElement {
   const { outline } = store;
   const { branch, kind, card } = place;
-  const { id, rows, cluster, outcomes } = branch.data;
+  const { id, size, cluster, outcomes } = branch.data;
   const name = outline.cluster(cluster)?.name ?? (kind === "folded" ? "Folded split" : "Split");
   const figures = outcomes.map(
-    (own, at) => `${outline.view.outcomes[at]?.label}: ${format.marked(own)}`,
+    (reading, at) => `${outline.view.outcomes[at]?.label}: ${format.marked(reading)}`,
   );
-  const description = [`${name}: ${condition(branch)}`, sizeText(outline, rows), ...figures].join(
-    ", ",
-  );
+  const description = [`${name}: ${condition(branch)}`, format.size(size), ...figures].join(", ");
   return svg(
     "g",
     {

@@ -15,12 +15,11 @@
  *                                    └──────────[card]
  */
 
-import * as format from "../format";
 import type { Branch, Outline } from "../outline";
 import { type Card, cardOf } from "./cards";
 import type { Line, Ruler } from "./text";
 
-/** From a split to the upright part of its two branches. */
+/** From a split to the vertical part of its two branches. */
 export const BEND = 22;
 const LABEL_GAP = 7;
 const MAX_LABEL = 200;
@@ -144,7 +143,7 @@ function spreadOut(places: Place[]): void {
   }
   for (const place of places) {
     const { parent, y, thickness } = place;
-    // A lower branch's label must clear the upright; an upper one's has nothing beside it.
+    // A lower branch's label must clear the ribbon's vertical part. An upper one's is above it.
     if (parent) place.label.x = parent.x + BEND + (y > parent.y ? thickness / 2 + LABEL_GAP : 2);
     place.x = labelEnd(place);
   }
@@ -168,11 +167,11 @@ function indent(places: Place[], ruler: Ruler, cardsAt: number): void {
   }
 }
 
-function labelOf({ data: { edge, rows } }: Branch, ruler: Ruler, limit: number): Place["label"] {
+function labelOf({ data: { edge, size } }: Branch, ruler: Ruler, limit: number): Place["label"] {
   return {
     x: 0,
     column: ruler.line(edge?.column ?? "All rows", "column", limit),
-    test: ruler.line(edge?.test ?? format.count(rows), "test", limit),
+    test: ruler.line(edge?.test ?? size.count, "test", limit),
     aside: edge?.takes_new ? ruler.line("+ new values", "column") : null,
   };
 }

@@ -5,7 +5,7 @@ import type { Branch, Outline } from "../outline";
 import { BEND, type Place, sidesOf } from "./layout";
 
 const MIN_WIDTH = 1.5;
-// More strands than this blur into mud, so the inner branches of larger trees are plain.
+// More strands than this cannot be told apart, so the inner branches of larger trees are plain.
 const MAX_STRANDS = 12;
 
 const at = (value: number) => value.toFixed(2);
@@ -17,10 +17,10 @@ function descent(place: Place, offset: number): string {
   const side = parent.children[0] === place ? 1 : -1;
   const start = parent.x + (side * (parent.thickness - thickness)) / 2;
   const radius = thickness / 2 + 5;
-  const own = at(radius + offset);
+  const turn = at(radius + offset);
   return (
     `M${at(start - offset)} ${at(parent.y)}V${at(y - radius)}` +
-    `a${own} ${own} 0 0 0 ${own} ${own}H${at(x)}`
+    `a${turn} ${turn} 0 0 0 ${turn} ${turn}H${at(x)}`
   );
 }
 

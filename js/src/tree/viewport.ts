@@ -40,7 +40,7 @@ export class Viewport {
     return Math.ceil(this.box.height * Math.min(this.scaleForWidth(), 1));
   }
 
-  /** Takes a new layout. `shift` is how far the node in hand moved, to hold it still on screen. */
+  /** Takes a new layout. `shift` is how far the selected node moved, to hold it still on screen. */
   show({ x, y, width, height }: Box, shift = { x: 0, y: 0 }): void {
     const before = this.box;
     const { scrollLeft, scrollTop } = this.scroller;
