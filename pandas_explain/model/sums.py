@@ -8,13 +8,17 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from ..core.arrays import Floats, Ints
-from ..core.moments import Moments
+from ..core.moments import Moments, ratio
 from ..core.points import Points
 from ..table.block import Block
 from ..table.columns import CategoryColumn, Column, OrderedColumn, RankColumn
 from ..table.rows import Rows
+
+# Below this share of the sum of squares, a scatter found by subtraction has too few digits.
+_TRUSTED_SHARE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,8 @@ def _sums(
         return cells.reshape(parts, size).astype(float)
 
     complete = totals(0)
+    # One sparse matrix adds up every column by part, several times faster than `_moments`.
+    members = csc_array((weights, places, np.arange(len(places) + 1)), (parts, len(places))).tocsr()
 
     def sums_of(column: Column) -> Sums:
         values, size = block[column], code_count(column)
@@ -94,10 +100,17 @@ def _sums(
             return Sums(tally(codes, size, weights), squares, None)
         assert isinstance(column, OrderedColumn)
         coordinates = column.straight.coordinates(values)
-        if values.missing is None:
-            return Sums(*complete, _moments(coordinates, weights, places, parts))
-        moments = _moments(coordinates, weights * ~values.missing, places, parts)
-        return Sums(*totals(values.missing.astype(np.intp)), moments)
+        # A missing value has the coordinate 0, so it adds nothing to the sums below.
+        tallies = complete
+        if values.missing is not None:
+            tallies = totals(values.missing.astype(np.intp))
+        present = tallies[0][:, 0]
+        means, squares = ratio(members @ coordinates, present), members @ coordinates**2
+        scatters = squares - present * means**2
+        if (scatters < _TRUSTED_SHARE * squares).any():
+            counted = weights * ~values.is_missing()
+            return Sums(*tallies, _moments(coordinates, counted, places, parts))
+        return Sums(*tallies, Moments(present, means[:, None], scatters))
 
     return [sums_of(column) for column in columns]
 
