@@ -111,8 +111,11 @@ export interface TreeNode {
   chart: Histogram | CategoryBars | null;
 }
 
-export interface Difference extends Reading {
+export interface Difference {
   label: string;
+  here: string;
+  /** From the figure for all rows, in standard deviations. */
+  score: number;
   /** The figure for all rows. */
   whole: string;
 }

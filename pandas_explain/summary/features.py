@@ -145,6 +145,9 @@ class Feature:
             return math.nan
         return float(mean / self.overall)
 
+    def text_at(self, place: int) -> str:
+        return self._format(self.in_units(self.estimates[place]), self._added_digits)
+
     def reading(self, place: int) -> Reading:
         ends = [self.in_units(end[place]) for end in (self.lower, self.upper)]
         intervals = (
@@ -152,7 +155,7 @@ class Feature:
             for more in range(self._added_digits, _MOST_ADDED_DIGITS + 1)
         )
         return Reading(
-            self._format(self.in_units(self.estimates[place]), self._added_digits),
+            self.text_at(place),
             next((pair for pair in intervals if pair[0] != pair[1] and NO_VALUE not in pair), None),
             int(self.sides[place]),
             float(np.nan_to_num(self.differences[place])),
@@ -163,7 +166,7 @@ class Feature:
         """The text of each cluster's reading."""
         return [self._format(mean, self._added_digits) for mean in self.means]
 
-    @property
+    @cached_property
     def overall_text(self) -> str:
         return self._format(self.overall, self._added_digits)
 

@@ -55,13 +55,19 @@ def differences(summary: Summary) -> dict[int, Json]:
         order = np.argsort(-widest[:, place], kind="stable")[: min(differing, _MOST_DIFFERENCES)]
         shown = [columns[at][gaps[at][:, place].argmax()] for at in order]
         found[node] = {
-            "differences": [
-                {"label": feature.label, "whole": feature.overall_text, **reading(feature, place)}
-                for feature in shown
-            ],
+            "differences": [_difference(feature, place) for feature in shown],
             "differences_note": None if node == ROOT else _note(differing, len(columns)),
         }
     return found
+
+
+def _difference(feature: Feature, place: int) -> Json:
+    return {
+        "label": feature.label,
+        "here": feature.text_at(place),
+        "whole": feature.overall_text,
+        "score": round(float(feature.differences[place]), 2),
+    }
 
 
 def _note(differing: int, columns: int) -> str | None:

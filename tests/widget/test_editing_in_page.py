@@ -95,7 +95,7 @@ def test_prune_costs_what_was_shown_beforehand(shown, tree):
 def test_an_explained_tree_is_judged_by_agreement(bridge, df):
     tree = df.explain_cluster.explain((df.age > 45) ^ (df.income > 45_000), max_leaves=4)
     assert tree.nodes.is_leaf.sum() == 4
-    shfigures = Shown(bridge, tree)
+    shown = Shown(bridge, tree)
     shown.click("node-1")
     expect(shown["quality"]).to_contain_text("agree")
     expect(shown["prune-preview"]).to_contain_text("Agreement −")
@@ -160,7 +160,7 @@ def test_threshold_by_drag_by_keys_and_by_typing(shown):
 
 def test_a_typed_integer_keeps_every_digit(bridge):
     tree = frames.every_kind().explain_cluster.fit(k=1, columns=["huge"]).split(0)
-    shfigures = Shown(bridge, tree)
+    shown = Shown(bridge, tree)
     shown.enter("threshold", str(2**60 + 101))
     assert shown.widget.tree.nodes.rule[1] == f"huge ≤ {2**60 + 101}"
     expect(shown["label-1"]).to_contain_text(str(2**60 + 101))
@@ -205,7 +205,7 @@ def test_a_merge_updates_the_outcomes_and_questions_the_name(bridge, df):
     tree = frames.four_leaves(df, outcomes=["churn"])
     young, old = (int(tree.nodes.cluster[node]) for node in (4, 6))
     churns = df.churn == "Yes"
-    shfigures = Shown(bridge, tree)
+    shown = Shown(bridge, tree)
     expect(shown["node-6"]).to_contain_text(f"{churns[tree.labels == old].mean():.0%} ↑")
     ranked = churns.groupby(tree.labels).mean().sort_values(ascending=False).index
     expect(shown["ranking"].locator("tbody th")).to_have_text([tree.names[n] for n in ranked])
@@ -234,7 +234,7 @@ def test_the_report_is_of_the_edited_tree(shown, page):
 
 
 def test_the_host_gets_chords_and_the_wheel_that_no_pane_uses(bridge, page):
-    shfigures = Shown(bridge, frames.chain(12))
+    shown = Shown(bridge, frames.chain(12))
     page.evaluate(
         """window.heard = [];
         document.addEventListener("keydown", ({ key }) => heard.push(key));
@@ -321,7 +321,7 @@ def test_editing_goes_off_when_python_is_silent_and_comes_back(shown, page):
 
 
 def test_a_tree_without_rows_can_only_be_renamed(bridge, tree):
-    shfigures = Shown(bridge, type(tree)(tree._model))
+    shown = Shown(bridge, type(tree)(tree._model))
     expect(shown["notice"]).to_contain_text("with_data")
     expect(shown["prune"]).to_have_count(0)
     shown.click("node-3")

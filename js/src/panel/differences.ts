@@ -64,8 +64,8 @@ function table(title: string, test: string, rows: HTMLElement[], figures = ["Her
   return html("table", { class: "differences", "data-test": test }, ...body);
 }
 
-function row(item: Difference, full: number, remark?: Child): HTMLElement {
-  const { label, here, whole, score, sure } = item;
+function row(item: Difference & { sure?: boolean }, full: number, remark?: Child): HTMLElement {
+  const { label, here, whole, score, sure = true } = item;
   const bar = html("span", { class: score < 0 ? "lower" : "higher" });
   bar.style.width = `${Math.min(Math.abs(score) / full, 1) * 50}%`;
   const title = `${Math.abs(score).toFixed(1)} standard deviations ${score < 0 ? "lower" : "higher"}`;
