@@ -51,7 +51,7 @@ def differences(summary: Summary) -> dict[int, Json]:
     widest = np.array([gap.max(axis=0) for gap in gaps])
     found = {}
     for node, place in summary.place_of_node.items():
-        differing = np.count_nonzero(widest[:, place])
+        differing = int(np.count_nonzero(widest[:, place]))
         order = np.argsort(-widest[:, place], kind="stable")[: min(differing, _MOST_DIFFERENCES)]
         shown = [columns[at][gaps[at][:, place].argmax()] for at in order]
         found[node] = {
