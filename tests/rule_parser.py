@@ -135,8 +135,8 @@ class _Cells:
         return np.array([cell is not None and test(cell) for cell in self.cells], bool)
 
     def among(self, words):
-        if self.holds_numbers and set(words) <= {"0", "1"}:
-            return self.where(lambda cell: str(int(float(cell))) in words)
+        if self.holds_numbers and all(re.fullmatch(r"-?[\d.]+(e[-+]?\d+)?", w) for w in words):
+            return self.where(lambda cell: any(_equals(cell, word) for word in words))
         return self.where(lambda cell: str(cell) in words)
 
     def at_most(self, word):
@@ -146,6 +146,12 @@ class _Cells:
 
     def above(self, word):
         return self.present & ~self.at_most(word)
+
+
+def _equals(cell, word):
+    if isinstance(cell, float | np.floating | bool):
+        return float(cell) == float(word)
+    return Decimal(str(cell)) == Decimal(word)
 
 
 def _at_most(cell, word):
