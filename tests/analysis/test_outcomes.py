@@ -188,3 +188,22 @@ def test_explain_keeps_the_users_own_labels(given):
 def test_weights_given_as_the_column_itself_are_that_column(df):
     tree = fit(df[["age", "visits"]], sample_weight=df["visits"])
     assert tree.columns == ["age"] and tree.with_data(df).cost == pytest.approx(tree.cost)
+
+
+def test_an_interval_that_ends_beyond_the_calendar_is_left_out():
+    """One row holds nearly all of its cluster's weight, so Student's interval is vast."""
+    ends = pd.to_datetime(["2021-05-01"] * 4 + ["2001-01-01", "2030-01-01"])
+    df = pd.DataFrame({"size": [1, 2, 3, 4, 90, 91], "ends": ends, "weight": [1] * 5 + [50]})
+    tree = fit(df, columns=["size"], outcomes=["ends"], sample_weight="weight")
+    small = tree.compare().loc[(tree.labels.iloc[-1], "ends")]
+    assert small["mean"].year == 2029 and small[["low", "high"]].isna().all()
+    for page in (str(tree), tree.report(), tree.to_html()):
+        assert f"{small['mean']:%Y-%m-%d}" in page
+
+
+def test_each_view_counts_the_values_of_an_outcome_that_it_leaves_out():
+    df = pd.DataFrame({"age": np.arange(60), "shop": list("aaaabbbccdef") * 5})
+    tree = fit(df, columns=["age"], outcomes=["shop"])
+    for page in (str(tree), tree.to_markdown(), tree._repr_html_(), tree.report()):
+        assert "shop has 3 more values" in page
+    assert len(tree.compare().loc[0]) == 6

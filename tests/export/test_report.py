@@ -253,3 +253,40 @@ def test_it_is_text_that_a_notebook_shows_in_a_frame(tmp_path):
 def test_a_title_or_intro_must_be_text(argument):
     with pytest.raises(TypeError, match=f"{argument} must be text, but is of type list"):
         people()[1].report(**{argument: ["a"]})
+
+
+@pytest.mark.parametrize("name", ["page.pdf", "page.docx", "page"])
+def test_a_path_that_does_not_say_html_gets_a_warning(tmp_path, name):
+    with pytest.warns(UserWarning, match=f"'{name}' now holds HTML"):
+        page = people()[1].report(tmp_path / name)
+    assert (tmp_path / name).read_text("utf-8") == page
+
+
+def test_words_for_counts_give_way_when_later_rows_have_fractions():
+    df = pd.DataFrame({"visits": np.arange(40) % 8})
+    tree = one_leaf(df).split(0, "visits", 1).split(2, "visits", 4)
+    whole, halves = said(read(tree)), said(read(tree.with_data(df + 0.5)))
+    assert "visits is 2 to 4." in whole and "visits is 5 or more." in whole
+    assert "visits is over 1 and up to 4." in halves and "visits is over 4." in halves
+
+
+def test_the_method_tells_of_weights_and_edits_only_where_there_are_some():
+    df = people()[0].assign(size=[1, 5] * 5)
+    options = {"columns": ["age", "spend"], "effort": "fast"}
+    tree = df.explain_cluster.fit(2, column_weights={"age": 2.5}, sample_weight="size", **options)
+    claims = ["age counts 2.5 times", "different weights", "edited by hand"]
+
+    def claimed(tree):
+        return [claim in said(read(tree).select_one("#method")) for claim in claims]
+
+    assert claimed(df.explain_cluster.fit(2, **options)) == [False, False, False]
+    assert claimed(tree) == claimed(tree.rename({0: "Mine"})) == [True, True, False]
+    assert claimed(tree.with_data(df.drop(columns="size"))) == [True, False, False]
+    assert claimed(pickle.loads(pickle.dumps(tree.split(1)))) == [True, True, True]
+
+
+def test_rows_that_are_all_empty_get_an_error_that_says_so():
+    df = people()[0][["age", "spend"]]
+    tree = df.explain_cluster.segment(2, effort="fast")
+    with pytest.raises(ValueError, match="Every one of these rows is empty"):
+        tree.with_data(df * np.nan).report()
