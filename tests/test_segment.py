@@ -1,6 +1,7 @@
 """`segment`, and the scale, the k and the names that it chooses."""
 
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -203,3 +204,27 @@ def test_a_mild_skew_to_either_side_is_evened_out_without_a_note(sign, shift):
     (column,) = tree._model.space.columns
     assert 0.6 < abs(stats.skew(values)) < 1 and abs(stats.skew(column.scaled(values))) < 0.25
     assert tree.notes == [] and tree.summary()["share"].min() > 0.46
+
+
+@pytest.mark.parametrize("codes", ["NSE", "NS", "FM", "YZ"])
+def test_a_letter_without_its_opposite_is_no_answer(codes):
+    df = pd.DataFrame({"zone": list(codes) * 30})
+    names = df.explain_cluster.segment(len(codes), effort="fast").predict(df, names=True)
+    for name, code in zip(names, df["zone"], strict=True):
+        assert code in re.split(r"\W+", name), name
+
+
+@pytest.mark.parametrize("seed", [1, 7])
+def test_high_and_low_are_true_of_the_mean_where_the_centre_is_a_geometric_median(seed):
+    """Unscaled, the large column alone places the median, which says little of the small one."""
+    rng = np.random.default_rng(seed)
+    df = pd.DataFrame({"calls": rng.poisson(1.5, 300), "bill": rng.lognormal(5, 1, 300).round()})
+    df["months"] = rng.integers(72, size=300)
+    tree = df.explain_cluster.fit(6, objective="kmedians_l2", scale=None, effort="fast")
+    sides = np.sign(df.groupby(tree.labels).mean() - df.mean())
+    said = [
+        (sides.loc[cluster, column], 1 if word == "high" else -1)
+        for cluster, name in tree.suggest_names().items()
+        for word, column in re.findall(r"(high|low) (calls|bill|months)", name.lower())
+    ]
+    assert said and all(found == claimed for found, claimed in said)
