@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -67,17 +67,23 @@ def code_count(column: Column) -> int:
 def sums_by(
     rows: Rows, columns: Sequence[Column], parts_of: Callable[[Block], Ints], parts: int
 ) -> list[Sums]:
-    return rows.reduce(partial(_sums, columns, parts_of, parts), _merge) if columns else []
+    step = partial(_partition_sums, columns, parts_of, parts)
+    return rows.reduce_partitions(step, _merge) if columns else []
+
+
+def _partition_sums(
+    columns: Sequence[Column], parts_of: Callable[[Block], Ints], parts: int, block: Block
+) -> list[Sums]:
+    # Routing chunk by chunk takes many small steps in a large tree, and threads only slow those.
+    return reduce(_merge, block.map_chunks(partial(_sums, columns, parts_of(block), parts)))
 
 
 def _moments(values: Floats, weights: Floats, places: Ints, parts: int) -> Moments:
     return Moments.of(Points.of(values[:, None]), weights, places, parts)
 
 
-def _sums(
-    columns: Sequence[Column], parts_of: Callable[[Block], Ints], parts: int, block: Block
-) -> list[Sums]:
-    places, weights = parts_of(block), block.weights
+def _sums(columns: Sequence[Column], all_places: Ints, parts: int, block: Block) -> list[Sums]:
+    places, weights = all_places[block.start : block.start + len(block)], block.weights
 
     def totals(missing: Ints | int) -> tuple[Floats, Floats]:
         """The weights and their squares, of the rows that have a value and of those without."""
