@@ -47,7 +47,7 @@ def set_threshold(model: Model, rows: Rows, node: object, value: object) -> Mode
         raise ValueError(f"Node {at} is a leaf, so it has no threshold. Use split({at}) to cut it.")
     moved = _clear_of_rows(_split_at(branch.split.column, value), rows)
     tree = model.tree.with_nodes({at: replace(branch, split=moved)})
-    edited = model.remeasured(rows, tree)
+    edited = replace(model, pinned=model.pinned | {at}).remeasured(rows, tree)
     for leaf, held in tree.leaves.items():
         emptied = model.figures.nodes[leaf].rows and not edited.figures.nodes[leaf].rows
         # After with_data a leaf may have no rows already, but its rule must stay possible.
@@ -77,6 +77,7 @@ def split(model: Model, rows: Rows, node: object, name: Hashable | None, value: 
         raise ValueError(f"threshold={value!r} needs a column. Pass column=... too.")
     else:
         only_missing = isinstance(value, list | tuple | set) and list(value) == [None]
+        model = replace(model, pinned=model.pinned | {at})
         chosen = _split_at(model.space.gaps.get(name, column) if only_missing else column, value)
     chosen = _clear_of_rows(chosen, rows)
     left = max(model.tree.nodes) + 1

@@ -52,6 +52,10 @@ class Model:
     first_free_number: int = 0
     #: Whether the user has changed the splits. None if unknown, as in files of version 1.
     edited: bool | None = None
+    #: The clusters whose rules the user wrote.
+    written: frozenset[Label] = frozenset()
+    #: The nodes whose splits the user gave, threshold and all. A refit leaves them as they are.
+    pinned: frozenset[int] = frozenset()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Fill in what the pickle of an earlier release lacks."""
@@ -113,7 +117,14 @@ class Model:
         same = [at for at, path in tree.paths.items() if old.get(at) == path]
         known = {at: self.figures.nodes[at] for at in same}
         figures = measure(rows, self.space, self.objective, tree, self.reference, known)
-        edited = replace(self, tree=tree, names=names, named=self.named.intersection(names))
+        edited = replace(
+            self,
+            tree=tree,
+            names=names,
+            named=self.named.intersection(names),
+            written=self.written.intersection(names),
+            pinned=self.pinned.intersection(tree.branches),
+        )
         if tree != self.tree:
             edited = replace(edited, notes=notes_about(self.notes, Subject.TABLE, Subject.FIT))
         return replace(edited, figures=figures, edited=True).with_outcomes_of(rows)

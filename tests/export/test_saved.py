@@ -123,7 +123,7 @@ def test_a_label_in_a_zone_without_a_name_keeps_its_offset():
 
 def test_a_name_that_utf8_cannot_hold(tmp_path):
     people()[1].rename({0: "caf\udce9"}).save(tmp_path / "tree.json")
-    assert json.loads((tmp_path / "tree.json").read_text("utf-8"))["version"] == 2
+    assert json.loads((tmp_path / "tree.json").read_text("utf-8"))["version"] == 3
     assert pandas_explain.load(tmp_path / "tree.json").names[0] == "caf\udce9"
 
 

@@ -88,7 +88,7 @@ def test_every_truncation_is_called_one(tree):
         (pickle.dumps({"format": "pandas-explain"}), "it is not JSON"),
         (b"[1, 2]", 'it has no "format"'),
         (b'{"cells": [], "version": 9}', 'it has no "format"'),
-        (b'{"format": "pandas-explain", "version": 3}', "version 3, from a newer .* Upgrade"),
+        (b'{"format": "pandas-explain", "version": 4}', "version 4, from a newer .* Upgrade"),
         (b'{"format": "pandas-explain", "version": true}', "version must be a whole number"),
         (b'{"format": "pandas-explain", "version": 1, "version": 1}', '"version" twice'),
         (b'{"format": "pandas-explain", "version": NaN}', "NaN, which JSON does not allow"),

@@ -86,6 +86,10 @@ def model_from(top: Field) -> Model:
             if field.get("named_by_user", names[label] != default_name(label)).flag()
         ),
         edited=top.get("edited").optional(Field.flag),
+        written=frozenset(
+            label for label, field in clusters.items() if field.get("written_by_user", False).flag()
+        ),
+        pinned=frozenset(at for at in tree.branches if nodes[at].get("pinned", False).flag()),
         first_free_number=top.get("first_free_number", 0).count(),
     )
 

@@ -15,7 +15,7 @@ from .settings import settings_json
 from .statistics import distribution_json, leaf_outcomes_json, observed_json
 
 FORMAT = "pandas-explain"
-VERSION = 2
+VERSION = 3
 
 
 def document(model: Model) -> Json:
@@ -67,6 +67,7 @@ def _cluster(model: Model, label: Label) -> Json:
         "label": name_json(label),
         "name": model.names[label],
         "named_by_user": label in model.named,
+        "written_by_user": label in model.written,
         "rule": str(model.rules[label]),
     }
     if model.explained:
@@ -83,6 +84,7 @@ def _node(model: Model, at: int) -> Json:
             content["outcomes"] = leaf_outcomes_json(model.outcomes, model.tree.spans[at].start)
     else:
         content = split_json(node.split) | {"left": node.left, "right": node.right}
+        content["pinned"] = at in model.pinned
     return {"id": at} | content | _figures(model.figures.nodes[at])
 
 
