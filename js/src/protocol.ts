@@ -126,6 +126,8 @@ export type Stack = [cluster: number | null, rows: number][];
 export interface Histogram {
   kind: "histogram";
   column: string;
+  /** How the values on the left compare with the threshold. */
+  sign: "<" | "≤";
   threshold: string;
   shares: Shares;
   /** Positions are counted in bins from the left edge. */

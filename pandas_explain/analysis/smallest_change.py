@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..model.conditions import Range
 from ..model.model import Model
 from ..model.splits import ThresholdSplit
 from ..model.tree import Label, RuleTree
@@ -78,27 +79,27 @@ def _candidates(
         return
     assert isinstance(column, OrderedColumn)
     splits = (branch.split for branch in tree.branches.values())
-    cuts = {s.threshold for s in splits if isinstance(s, ThresholdSplit) and s.column is column}
-    bounds = [-math.inf, *sorted(cuts), math.inf]
+    sides = [s.sides[0] for s in splits if isinstance(s, ThresholdSplit) and s.column is column]
+    bounds = [None, *sorted({side.stop for side in sides if side.stop}), None]
     missing = values.is_missing()[0]
     present = column.median if missing else values.data[0].item() * values.step
-    entries = (
-        _entry(column, values, present, low, high)
-        for low, high in pairwise(bounds)
-        if not low < present <= high
-    )
-    yield [_held(column, number, cell, values) for number in entries if number is not None]
+    cells = [Range.between(column, start, stop) for start, stop in pairwise(bounds)]
+    numbers = [_entry(within, values, present) for within in cells if not within.holds(present)]
+    if missing and any(side.missing is not None for side in sides):
+        # A written rule tells a missing value from the median.
+        numbers.append(present)
+    yield [_held(column, number, cell, values) for number in numbers if number is not None]
 
 
-def _entry(
-    column: OrderedColumn, values: Values, present: Number, low: Number, high: Number
-) -> Number | None:
-    """The value in `low < x ≤ high` nearest to the present one, if the column can hold any."""
-    edge = high if present > high else low
+def _entry(within: Range, values: Values, present: Number) -> Number | None:
+    """The value within the bounds nearest to the present one, if the column can hold any."""
+    column = within.column
+    edge = within.high if within.high is not None and present >= within.high else within.low
+    assert edge is not None
     inside = [
         number
-        for number in _around(column, values, edge)
-        if all(low < held <= high for held in _as_stored(column, values, number))
+        for number in _around(column, values, edge, within.stop == (edge, False))
+        if all(map(within.holds, _as_stored(column, values, number)))
     ]
     # No number is the first above a threshold, so a round one that is very near stands for it.
     slack = 0.0 if edge in inside or _is_stepped(column) else _slack(column, present, edge)
@@ -119,13 +120,17 @@ def _is_stepped(column: OrderedColumn) -> bool:
     return isinstance(column, RankColumn) or (isinstance(column, NumberColumn) and column.whole)
 
 
-def _around(column: OrderedColumn, values: Values, edge: Number) -> list[Number]:
+def _around(column: OrderedColumn, values: Values, edge: Number, below: bool) -> list[Number]:
     """Values on both sides of a threshold, the roundest first."""
     if isinstance(column, RankColumn):
-        return [rank for rank in (edge, edge + 1) if rank < len(column.levels)]
+        return [rank for rank in (edge, edge + 1, edge - 1) if 0 <= rank < len(column.levels)]
     if isinstance(column, DateColumn) and column.period:
-        return [column.parse(column.value(edge) + step) for step in (0, 1)]
+        return [column.parse(column.value(edge) + step) for step in (0, 1, -1)]
     found = [number for pair in column.neighbours(Fraction(repr(edge))) for number in pair]
+    if below:
+        # The grid lines about a round threshold are itself and those above it, so mirror them.
+        mirrored = (2 * Fraction(repr(edge)) - Fraction(repr(number)) for number in found)
+        found = [int(number) if column.integral else float(number) for number in mirrored] + found
     if not isinstance(column, NumberColumn):
         return [number for number in found if number % values.step == 0]
     kind = _float_type(column, values)

@@ -14,7 +14,7 @@ import pandas as pd
 from ..messages import needs_rows
 from ..model.model import Model
 from ..model.rule import source_with
-from ..model.splits import ThresholdSplit
+from ..model.splits import Split, ThresholdSplit
 from ..model.tree import Branch, Label
 from ..table.block import Block
 from ..table.cells.quoting import level_text, name_text
@@ -66,7 +66,7 @@ def why(model: Model, rows: Rows | None, row: object) -> Why:
         column, condition = branch.split.column, str(branch.split.sides[child != branch.left])
         value = cells[column.name].iloc[0]
         steps.append((column.name, value, _threshold(branch), condition))
-        reasons.append((condition, _value_text(column, value, block[column])))
+        reasons.append((condition, _value_text(branch.split, value, block[column])))
     path = pd.DataFrame(
         steps,
         index=pd.Index(inner, name="node", dtype=int),
@@ -153,10 +153,10 @@ def _is_measured(column: Column) -> bool:
     return isinstance(column, OrderedColumn | GapColumn) and not isinstance(column, RankColumn)
 
 
-def _value_text(column: Column, value: Any, values: Values) -> str:
-    text = _shown(column, value)
-    if isinstance(column, OrderedColumn) and values.is_missing()[0]:
-        return f"{text}, which counts as the median, {column.text(column.median)}"
+def _value_text(split: Split, value: Any, values: Values) -> str:
+    text = _shown(split.column, value)
+    if isinstance(split, ThresholdSplit) and split.missing_left is None and values.is_missing()[0]:
+        return f"{text}, which counts as the median, {split.column.text(split.column.median)}"
     return text
 
 

@@ -45,7 +45,7 @@ def set_threshold(model: Model, rows: Rows, node: object, value: object) -> Mode
     branch = model.tree.branches.get(at)
     if branch is None:
         raise ValueError(f"Node {at} is a leaf, so it has no threshold. Use split({at}) to cut it.")
-    moved = _clear_of_rows(_split_at(branch.split.column, value), rows)
+    moved = clear_of_rows(_moved(branch.split, value), rows)
     tree = model.tree.with_nodes({at: replace(branch, split=moved)})
     edited = replace(model, pinned=model.pinned | {at}).remeasured(rows, tree)
     for leaf, held in tree.leaves.items():
@@ -79,7 +79,7 @@ def split(model: Model, rows: Rows, node: object, name: Hashable | None, value: 
         only_missing = isinstance(value, list | tuple | set) and list(value) == [None]
         model = replace(model, pinned=model.pinned | {at})
         chosen = _split_at(model.space.gaps.get(name, column) if only_missing else column, value)
-    chosen = _clear_of_rows(chosen, rows)
+    chosen = clear_of_rows(chosen, rows)
     left = max(model.tree.nodes) + 1
     kept = model.tree.leaves[at]
     tree = model.tree.with_nodes({at: Branch(chosen, left, left + 1), left: kept, left + 1: kept})
@@ -113,6 +113,13 @@ def _best_split(model: Model, rows: Rows, leaf: int, column: Column | None) -> S
     return found[0].split
 
 
+def _moved(split: Split, value: object) -> Split:
+    if isinstance(split, ThresholdSplit) and split.missing_left is not None:
+        # A written comparison keeps its sign and its side for missing values.
+        return replace(split, threshold=split.column.parse_exactly(value))
+    return _split_at(split.column, value)
+
+
 def _split_at(column: Column, value: object) -> Split:
     if isinstance(column, OrderedColumn):
         return ThresholdSplit(column, column.parse(value))
@@ -129,8 +136,8 @@ def _split_at(column: Column, value: object) -> Split:
     return SetSplit(column, codes)
 
 
-def _clear_of_rows(split: Split, rows: Rows) -> Split:
-    """Raise a typed threshold just enough to include the float32 values that print as it.
+def clear_of_rows(split: Split, rows: Rows) -> Split:
+    """Move a typed threshold just enough that the float32 values that print as it equal it.
 
     A float32 0.1 is a little above 0.1, but a user who asks for `≤ 0.1` means to include it.
     """
@@ -138,11 +145,12 @@ def _clear_of_rows(split: Split, rows: Rows) -> Split:
     if not isinstance(split, ThresholdSplit) or not isinstance(column, NumberColumn):
         return split
     held, above = column.narrowed(split.threshold)
-    if column.whole or held <= split.threshold or math.isinf(above):
+    misplaced = held < split.threshold if split.strict else held > split.threshold
+    if column.whole or not misplaced or math.isinf(above):
         return split
     if not rows.reduce(partial(_holds, column, held), or_):
         return split
-    return ThresholdSplit(column, column.roundest(held, above))
+    return replace(split, threshold=held if split.strict else column.roundest(held, above))
 
 
 def _holds(column: Column, value: float, block: Block) -> bool:

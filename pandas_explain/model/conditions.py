@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,60 +14,129 @@ from ..table.cells.values import Number, Values
 from ..table.columns import CategoryColumn, GapColumn, NumberColumn, OrderedColumn
 
 
+class Cut(NamedTuple):
+    """The place just before a number, or just after it. Cuts sort as their places do."""
+
+    number: Number
+    after: bool = True
+
+
 @dataclass(frozen=True)
 class Range:
-    """`low < value ≤ high`, where None is no bound."""
+    """`low < value ≤ high`, where None is no bound. Only written rules set the other fields."""
 
     column: OrderedColumn
     low: Number | None = None
     high: Number | None = None
+    includes_low: bool = False
+    includes_high: bool = True
+    #: Whether a missing value meets the condition. If None, it counts as the column's median.
+    missing: bool | None = None
+    #: Several ranges as one, from `rule.gathered`: the only values within the bounds that meet
+    #: the condition, or the only ones that do not.
+    listed: tuple[Number, ...] = ()
+    excluded: tuple[Number, ...] = ()
+
+    @classmethod
+    def between(
+        cls, column: OrderedColumn, start: Cut | None, stop: Cut | None, missing: bool | None = None
+    ) -> Range:
+        (low, after_low), (high, after_high) = start or (None, True), stop or (None, True)
+        return cls(column, low, high, not after_low, after_high, missing)
 
     @property
-    def takes_missing(self) -> bool:
-        median = self.column.median
-        return (self.low is None or self.low < median) and (
-            self.high is None or median <= self.high
+    def start(self) -> Cut | None:
+        return None if self.low is None else Cut(self.low, not self.includes_low)
+
+    @property
+    def stop(self) -> Cut | None:
+        return None if self.high is None else Cut(self.high, self.includes_high)
+
+    @property
+    def points(self) -> tuple[Number, ...]:
+        """The values that meet the condition, if it asks for equality."""
+        if self.low is not None and self.low == self.high and not self.is_empty:
+            return (self.low,)
+        return self.listed
+
+    def holds(self, number: Number) -> bool:
+        if number in self.excluded or (self.listed and number not in self.listed):
+            return False
+        low, high = self.low, self.high
+        return (low is None or low < number or (self.includes_low and low == number)) and (
+            high is None or number < high or (self.includes_high and number == high)
         )
 
     @property
+    def takes_missing(self) -> bool:
+        return self.holds(self.column.median) if self.missing is None else self.missing
+
+    @property
     def takes_all(self) -> bool:
-        return self.low is None and self.high is None
+        return self.low is None and self.high is None and self.takes_missing and not self.excluded
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether no value lies within the bounds. Missing values may still meet the condition."""
+        start, stop = self.start, self.stop
+        return start is not None and stop is not None and start >= stop
 
     @property
     def takes_none(self) -> bool:
-        return self.low is not None and self.high is not None and self.low >= self.high
+        return self.is_empty and not self.missing
 
     def mask(self, values: Values) -> Mask:
         mask = np.ones(len(values), bool)
         if self.low is not None:
-            mask &= ~self.column.at_most(values, self.low)
+            mask &= ~values.at_most(self.low, self.includes_low)
         if self.high is not None:
-            mask &= self.column.at_most(values, self.high)
+            mask &= values.at_most(self.high, not self.includes_high)
+        if values.missing is not None:
+            mask[values.missing] = self.takes_missing
         return mask
 
     def both(self, other: Condition) -> Range:
         assert isinstance(other, Range)
-        lows = [bound for bound in (self.low, other.low) if bound is not None]
-        highs = [bound for bound in (self.high, other.high) if bound is not None]
-        return Range(self.column, max(lows, default=None), min(highs, default=None))
+        start = max(filter(None, (self.start, other.start)), default=None)
+        stop = min(filter(None, (self.stop, other.stop)), default=None)
+        by_median = self.missing is None and other.missing is None
+        missing = None if by_median else self.takes_missing and other.takes_missing
+        return Range.between(self.column, start, stop, missing)
+
+    def without_missing(self) -> Range:
+        """For printing, where another condition has ruled the missing values out."""
+        column = replace(self.column, had_missing=False)
+        return replace(self, column=column, missing=self.missing and False)
 
     def __str__(self) -> str:
         column, name = self.column, name_text(self.column.name)
-        if isinstance(column, NumberColumn) and column.flag and {self.low, self.high} == {0, None}:
+        is_flag = isinstance(column, NumberColumn) and column.flag and self.missing is None
+        if is_flag and {self.low, self.high} == {0, None}:
             comparison = f"{name} = {int(self.low is not None)}"
         else:
             comparison = self.comparison(name)
-        if column.had_missing and self.takes_missing:
+        if self.missing or (column.had_missing and self.takes_missing):
             return f"({comparison} or {name} is missing)"
         return comparison
 
+    @property
+    def tests(self) -> list[str]:
+        """What must all hold of a value that is present, each without the column's name."""
+        text = self.column.text
+        if points := self.points:
+            texts = ", ".join(map(text, points))
+            return [f"= {texts}" if len(points) == 1 else f"in {{{texts}}}"]
+        ends = {"≥" if self.includes_low else ">": self.low}
+        ends["≤" if self.includes_high else "<"] = self.high
+        tests = [f"{sign} {text(end)}" for sign, end in ends.items() if end is not None]
+        return tests + [f"not in {{{', '.join(map(text, self.excluded))}}}"] * bool(self.excluded)
+
     def comparison(self, name: str) -> str:
-        column, low, high = self.column, self.low, self.high
-        if high is None:
-            assert low is not None
-            return f"{name} > {column.text(low)}"
-        at_most = f"{name} ≤ {column.text(high)}"
-        return at_most if low is None else f"{column.text(low)} < {at_most}"
+        texts = [f"{name} {test}" for test in self.tests]
+        if self.low is not None and self.high is not None and not self.points:
+            sign = "≤" if self.includes_low else "<"
+            texts[:2] = [f"{self.column.text(self.low)} {sign} {texts[1]}"]
+        return texts[0] if len(texts) == 1 else f"({' and '.join(texts)})"
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -40,7 +41,7 @@ def clauses(term: Term) -> list[str]:
     }
     # A bare range says "is not missing" already, once it loses its "or is missing".
     return [
-        str(replace(held, column=replace(held.column, had_missing=False)))
+        str(held.without_missing())
         if isinstance(held, Range) and held.column.name in present
         else str(held)
         for held in term
@@ -49,7 +50,12 @@ def clauses(term: Term) -> list[str]:
 
 
 def _tests_gaps(term: Term) -> bool:
-    return any(isinstance(held.column, GapColumn) for held in term)
+    """Whether `shortest` could change the term. A `gathered` one has been through it."""
+    ranges = [held for held in term if isinstance(held, Range)]
+    if any(held.listed or held.excluded for held in ranges):
+        return False
+    only_missing = any(held.is_empty and held.missing for held in ranges)
+    return only_missing or any(isinstance(held.column, GapColumn) for held in term)
 
 
 def term_text(term: Term) -> str:
@@ -62,6 +68,47 @@ def merged(terms: Iterable[Term]) -> tuple[Term, ...]:
     if len(terms) == 1 and not _tests_gaps(terms[0]):
         return terms
     return tuple(shortest(terms)) or terms[:1]
+
+
+def gathered(terms: Sequence[Term]) -> list[Term]:
+    """For writing out: `x = 1 or x = 2` as `x in {1, 2}`, `x < 5 or x > 5` as `x not in {5}`."""
+    ranges = (held for term in terms for held in term if isinstance(held, Range))
+    for column in dict.fromkeys(held.column for held in ranges if held.missing is not None):
+        # Terms that say the same of every other column.
+        alike: dict[frozenset[Condition], list[Term]] = {}
+        for term in terms:
+            alike.setdefault(frozenset(h for h in term if h.column is not column), []).append(term)
+        terms = []
+        for group in alike.values():
+            found = [h for term in group for h in term if h.column is column]
+            joined = _joined([held for held in found if isinstance(held, Range)])
+            terms += [
+                tuple(new if held.column is column else held for held in group[0]) for new in joined
+            ] or group
+    return list(terms)
+
+
+def _joined(ranges: Sequence[Range]) -> list[Range]:
+    """The single values among them as one list, and ranges that only a value parts as one."""
+    joined: list[Range] = []
+    for held in sorted(ranges, key=lambda held: (bool(held.points), held.start or (-math.inf,))):
+        last = joined[-1] if joined else None
+        if last and last.points:
+            last = replace(last, listed=last.points + held.points)
+        elif last and last.high is not None and not held.points and _one_value_apart(last, held):
+            last = replace(last, excluded=(*last.excluded, last.high))
+        else:
+            joined.append(held)
+            continue
+        missing = last.takes_missing or held.takes_missing
+        joined[-1] = replace(
+            last, high=held.high, includes_high=held.includes_high, missing=missing
+        )
+    return joined
+
+
+def _one_value_apart(first: Range, second: Range) -> bool:
+    return first.high == second.low and not first.includes_high and not second.includes_low
 
 
 def source_with(frame: object, columns: Sequence[Column]) -> Source:
@@ -86,11 +133,11 @@ class Rule:
         return source.series(partial(_mask, self._terms, columns), bool, None)
 
     def __str__(self) -> str:
-        if len(self._terms) == 1:
-            return term_text(self._terms[0])
+        terms = gathered(self._terms)
+        if len(terms) == 1:
+            return term_text(terms[0])
         return " or ".join(
-            f"({term_text(term)})" if len(clauses(term)) > 1 else term_text(term)
-            for term in self._terms
+            f"({term_text(term)})" if len(clauses(term)) > 1 else term_text(term) for term in terms
         )
 
     def __repr__(self) -> str:

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..core.boxes import Axis, Box, simplified
-from ..table.cells.values import Number
 from ..table.columns import CategoryColumn, GapColumn, OrderedColumn
-from .conditions import Among, Condition, Range
+from .conditions import Among, Condition, Cut, Range
 
 
 def shortest(terms: Sequence[Sequence[Condition]]) -> list[tuple[Condition, ...]]:
@@ -61,45 +60,51 @@ class _Codes:
 
 @dataclass(frozen=True)
 class _Intervals:
-    """A cell on either side of each threshold.
+    """A cell on either side of each cut.
 
-    Missing values lie in the median's cell, unless a `gap` column tells them from it.
+    Missing values lie in the median's cell, unless a `gap` column or a written rule tells them
+    from it.
     """
 
     column: OrderedColumn
-    thresholds: list[Number]
+    cuts: list[Cut]
     gap: GapColumn | None
+    #: Some range says itself whether it takes missing values, so any range may.
+    written: bool
 
     @cached_property
     def axis(self) -> Axis:
-        median = 1 << bisect_left(self.thresholds, self.column.median)
-        return Axis(len(self.thresholds) + 1, True, median if self.gap else 0)
+        median = 1 << bisect_left(self.cuts, Cut(self.column.median))
+        return Axis(len(self.cuts) + 1, True, -1 if self.written else median if self.gap else 0)
 
     def cells(self, held: Condition) -> int:
         size, missing = self.axis.size, self.axis.missing * held.takes_missing
         if isinstance(held, Among):
             takes_present = (0 in held.codes) != held.negated
             return ((1 << size) - 1) * takes_present | missing
-        start = 0 if held.low is None else bisect_left(self.thresholds, held.low) + 1
-        stop = size if held.high is None else bisect_left(self.thresholds, held.high) + 1
+        start = 0 if held.start is None else bisect_left(self.cuts, held.start) + 1
+        stop = size if held.stop is None else bisect_left(self.cuts, held.stop) + 1
         return max(0, (1 << stop) - (1 << start)) | missing
 
     def conditions(self, cells: int) -> Iterator[Condition]:
-        missing, bounds = self.axis.missing, [None, *self.thresholds, None]
-        if run := cells & ~missing:
-            start, stop = (run & -run).bit_length() - 1, run.bit_length()
-            if not (between := Range(self.column, bounds[start], bounds[stop])).takes_all:
-                yield between
-        if self.gap and bool(run & self.axis.beside_missing) != bool(cells & missing):
-            yield Among(self.gap, frozenset([self.gap.missing_code]), negated=bool(run))
+        missing, bounds = bool(cells & self.axis.missing), [None, *self.cuts, None]
+        if run := cells & ~self.axis.missing:
+            start, stop = bounds[(run & -run).bit_length() - 1], bounds[run.bit_length()]
+            if start or stop:
+                yield Range.between(self.column, start, stop, missing if self.written else None)
+                if self.written:
+                    return
+        if self.axis.missing and bool(run & self.axis.beside_missing) != missing:
+            gap = self.gap or GapColumn.beside(self.column)
+            yield Among(gap, frozenset([gap.missing_code]), negated=bool(run))
 
 
 def _scale_of(conditions: Sequence[Condition]) -> _Codes | _Intervals:
     """The cells into which these conditions cut one column of the frame."""
     ranges = [held for held in conditions if isinstance(held, Range)]
-    bounds = {bound for held in ranges for bound in (held.low, held.high) if bound is not None}
+    cuts = {cut for held in ranges for cut in (held.start, held.stop) if cut is not None}
     gap = next((held.column for held in conditions if isinstance(held.column, GapColumn)), None)
     column = ranges[0].column if ranges else gap.of if gap else conditions[0].column
     if isinstance(column, CategoryColumn):
         return _Codes(column)
-    return _Intervals(column, sorted(bounds), gap)
+    return _Intervals(column, sorted(cuts), gap, any(held.missing is not None for held in ranges))

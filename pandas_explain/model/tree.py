@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -153,7 +153,7 @@ class RuleTree:
         on_column = (held for held in self.paths[child] if held.column.name is side.column.name)
         if isinstance(side, Range) and not all(held.takes_missing for held in on_column):
             # An earlier split on the column sent the missing values elsewhere.
-            return replace(side, column=replace(side.column, had_missing=False))
+            return side.without_missing()
         return side
 
     def descend(self, block: Block) -> Iterator[tuple[int, Ints]]:

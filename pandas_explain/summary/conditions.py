@@ -6,8 +6,10 @@ It is true of the table's rows, where a missing value meets no comparison. The e
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -102,9 +104,7 @@ class Span:
     @property
     def test(self) -> str:
         """The text without the column's name, for a label that gives the name apart."""
-        ends = {">": self.bounds.low, "≤": self.bounds.high}
-        ends = ends if self.only is None else {"=": self.only}
-        tests = [f"{sign} {self.column.text(end)}" for sign, end in ends.items() if end is not None]
+        tests = self.bounds.tests if self.only is None else [f"= {self.column.text(self.only)}"]
         return " and ".join(tests) + " or missing" * self.or_missing
 
     @property
@@ -122,22 +122,40 @@ class Span:
         return self._bounds_in_words() + ", or missing" * self.or_missing
 
     def _bounds_in_words(self) -> str:
-        column, low, high = self.column, self.bounds.low, self.bounds.high
-        if self.only is not None:
-            return threshold_text(column, self.only)
+        column, bounds = self.column, self.bounds
+        if points := bounds.points if self.only is None else (self.only,):
+            return self._listed(points)
         if isinstance(column, RankColumn):
-            levels = _levels_within(self.bounds)
-            return f"{visible(levels[0])} to {visible(levels[-1])}"
-        is_date = isinstance(column, DateColumn)
+            levels = _levels_within(bounds)
+            within = f"{visible(levels[0])} to {visible(levels[-1])}"
+        elif bounds.low is None and bounds.high is None:
+            return f"anything but {self._listed(bounds.excluded)}"
+        else:
+            within = self._ends_in_words()
+        return f"{within}, but not {self._listed(bounds.excluded)}" if bounds.excluded else within
+
+    def _listed(self, numbers: Sequence[Number]) -> str:
+        texts = [threshold_text(self.column, number) for number in numbers]
+        return in_words(texts, _MOST_VALUES_IN_WORDS, "or")
+
+    def _ends_in_words(self) -> str:
+        bounds, low, high = self.bounds, self.bounds.low, self.bounds.high
+        is_date, text = isinstance(self.column, DateColumn), partial(threshold_text, self.column)
+        over, under = ("after", "before") if is_date else ("over", "under")
         if low is None:
             assert high is not None
-            return f"{threshold_text(column, high)} or {'earlier' if is_date else 'less'}"
-        over = f"{'after' if is_date else 'over'} {threshold_text(column, low)}"
+            at_most = f"{text(high)} or {'earlier' if is_date else 'less'}"
+            return at_most if bounds.includes_high else f"{under} {text(high)}"
+        includes_low = bounds.includes_low
+        if self.whole and not includes_low and (high is not None or low in range(10)):
+            low, includes_low = math.floor(low) + 1, True
+        at_least = f"{text(low)} or {'later' if is_date else 'more'}"
+        start = at_least if includes_low else f"{over} {text(low)}"
         if high is None:
-            return f"{low + 1} or more" if self.whole and low in range(10) else over
-        if self.whole:
-            return f"{threshold_text(column, low + 1)} to {threshold_text(column, high)}"
-        return f"{over} and up to {threshold_text(column, high)}"
+            return start
+        if not bounds.includes_high:
+            return f"{start} and {under} {text(high)}"
+        return f"{text(low)} to {text(high)}" if includes_low else f"{start} and up to {text(high)}"
 
 
 Clause = Listing | Span
@@ -173,8 +191,11 @@ def plain_clause(model: Model, held: Condition, term: Term, positions: Sequence[
     or_missing = takes_missing and bool(observed.missing[positions].any())
     if isinstance(held, Among):
         return _listing(held, observed, or_missing)
-    if isinstance(held.column, RankColumn) and len(_levels_within(held)) <= _FEW_VALUES:
-        return Listing(held.column, _levels_within(held), or_missing=or_missing)
+    if isinstance(held.column, RankColumn):
+        levels = _levels_within(held)
+        # A written comparison stays as it is.
+        if len(levels) <= (_FEW_VALUES if held.missing is None else 0):
+            return Listing(held.column, levels, or_missing=or_missing)
     return Span(held, or_missing, observed.whole, _only_value(held, observed))
 
 
@@ -210,13 +231,17 @@ def _listing(held: Among, observed: Observed, or_missing: bool) -> Listing:
 
 def _levels_within(bounds: Range) -> Sequence[Level]:
     assert isinstance(bounds.column, RankColumn)
-    start, stop = (None if end is None else int(end) + 1 for end in (bounds.low, bounds.high))
-    return bounds.column.levels[start:stop]
+    return [level for rank, level in enumerate(bounds.column.levels) if bounds.holds(rank)]
 
 
 def _only_value(bounds: Range, observed: Observed) -> Number | None:
     low, high = bounds.low, bounds.high
     least, greatest = observed.extremes or (None, None)
+    if bounds.missing is not None:
+        # A written comparison stays as it is, unless it leaves one of just two values.
+        has_two = observed.whole and least is not None and greatest == least + 1
+        inside = [end for end in observed.extremes or () if has_two and bounds.holds(end)]
+        return inside[0] if len(inside) == 1 and bounds.excluded else None
     if high is not None and (high == least or (observed.whole and low == high - 1)):
         return high
     is_greater_of_two = observed.whole and low is not None and (least, greatest) == (low, low + 1)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ..messages import counted, in_words
 from ..model.model import Model
-from ..model.splits import SetSplit
+from ..model.splits import SetSplit, ThresholdSplit
 from ..table.cells.quoting import level_text, name_text
 from ..table.columns import CategoryColumn, GapColumn, OrderedColumn
 from .formats import share_text
@@ -46,14 +46,18 @@ def quality_sentence(model: Model) -> str:
 
 def new_values_sentence(model: Model) -> str | None:
     """Where the values go that plain rules do not mention. None if there are no splits."""
-    columns = model.tree.essential.columns
+    tree = model.tree.essential
+    columns = tree.columns
+    cuts = [b.split for b in tree.branches.values() if isinstance(b.split, ThresholdSplit)]
     tested = {column.name for column in columns if isinstance(column, GapColumn)}
+    tested |= (written := {cut.column.name for cut in cuts if cut.missing_left is not None})
     by_median = [
         name_text(column.name)
         for column in columns
         if isinstance(column, OrderedColumn) and column.name not in tested
     ]
     places = [f"a missing {in_words(by_median, last='or')} goes with the median"] * bool(by_median)
+    places += ["a missing value meets no comparison that was written"] * bool(written)
     places += list(_places_of_new_categories(model))[:_MOST_CATEGORIES_PLACED]
     if not places:
         return "tree.rules says where new and missing values go." if columns else None

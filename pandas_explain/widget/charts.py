@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..axes.bins import Bins
@@ -9,8 +11,15 @@ from ..axes.log_axis import with_tail
 from ..core.arrays import Floats, Ints
 from ..model.splits import SetSplit, ThresholdSplit
 from ..summary.formats import count_text, share_text, visible
-from ..table.cells.values import Number, Values
-from ..table.columns import CategoryColumn, GapColumn, OrderedColumn, RankColumn
+from ..table.cells.values import Number, Values, whole_at_most
+from ..table.columns import (
+    CategoryColumn,
+    DateColumn,
+    DurationColumn,
+    GapColumn,
+    OrderedColumn,
+    RankColumn,
+)
 from . import Json
 from .sample import Routed
 
@@ -100,18 +109,31 @@ def _histogram(split: ThresholdSplit, values: Values, clusters: Ints, counts: Fl
     notes = ["The axis is log-like, to show a long tail."] if bins.bent else []
     if bins.clipped:
         notes.append("The end bars include the outliers.")
-    if values.missing is not None and values.missing.any():
+    stops, threshold = bins.edges, split.threshold
+    if column.integral and not isinstance(column, DateColumn | DurationColumn):
+        threshold = whole_at_most(threshold, split.strict)
+        if split.strict and bins.high - bins.low == len(stops):
+            # Each bar is one value, and the cut is named after the bar on its right.
+            stops = [stop + 1 for stop in stops]
+    shares_left = [
+        counts[replace(split, threshold=stop).goes_left(values)].sum() / counts.sum()
+        for stop in stops
+    ]
+    missing = values.is_missing()
+    if missing.any() and split.missing_left is None:
         notes.append("Missing values count as the column's median.")
-    bin_of_row = bins.of(values)
-    shares_below = np.cumsum(np.bincount(bin_of_row, counts, len(bins)))[:-1] / counts.sum()
+    elif missing.any() and not missing.all():
+        notes.append(f"Missing values go {'left' if split.missing_left else 'right'}, undrawn.")
+        values, clusters, counts = values[~missing], clusters[~missing], counts[~missing]
     return {
         "kind": "histogram",
         "column": str(column.name),
+        "sign": "<" if split.strict else "≤",
         "threshold": _threshold_text(column, split.threshold),
-        "position": round(bins.position(split.threshold), 3),
-        "bins": _stacks(bin_of_row, len(bins), clusters, counts),
-        "stops": [_threshold_text(column, edge) for edge in bins.edges],
-        "stop_shares": list(map(side_shares, shares_below.tolist())),
+        "position": round(bins.position(threshold), 3),
+        "bins": _stacks(bins.of(values), len(bins), clusters, counts),
+        "stops": [_threshold_text(column, stop) for stop in stops],
+        "stop_shares": [side_shares(float(share)) for share in shares_left],
         "ticks": bins.ticks(_AXIS_CHARACTERS),
         "notes": notes,
     }

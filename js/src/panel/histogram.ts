@@ -83,7 +83,7 @@ export function histogram(store: Store, chart: Histogram): HTMLElement {
     html(
       "label",
       { class: "threshold" },
-      "Threshold ≤",
+      `Threshold ${chart.sign}`,
       editable ? field : html("b", { "data-test": "threshold" }, chart.threshold),
     ),
   );

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -16,7 +15,7 @@ from ...model.splits import SetSplit, ThresholdSplit
 from ...model.tree import ROOT, Label, RuleTree
 from ...table.cells.dtypes import NANOSECONDS
 from ...table.cells.roundness import DAY
-from ...table.cells.values import EXACT_FLOATS, Number, float_at_most
+from ...table.cells.values import EXACT_FLOATS, Number, float_at_most, whole_at_most
 from ...table.columns import Column, DateColumn, GapColumn, NumberColumn
 from ...table.sources.arrow_types import kind_of_type, value_type
 from .functions import Functions
@@ -60,17 +59,20 @@ class Writer:
         column, threshold = split.column, split.threshold
         is_wide = column.integral and abs(threshold) >= EXACT_FLOATS
         values, stored = self._values(column, _WIDE if is_wide else pa.float64())
-        limit: Number | Fraction = threshold
-        if isinstance(column, DateColumn) and column.period:
-            limit = column.period_end(threshold) - 1
+        limit, strict = threshold, split.strict
+        if isinstance(column, DateColumn) and column.period and not strict:
+            limit, strict = column.period_end(threshold), True
         if pa.types.is_temporal(stored):
             tick = DAY if pa.types.is_date32(stored) else NANOSECONDS[getattr(stored, "unit", "ms")]
             stored = pa.int32() if stored.bit_width == 32 else pa.int64()
-            values, limit = self.do.cast(values, stored), limit // tick
-        return self.do.fill_null(self._compared(values, stored, limit), column.median <= threshold)
+            values, limit, strict = self.do.cast(values, stored), (limit - strict) // tick, False
+        left = self._compared(values, stored, limit, strict)
+        return self.do.fill_null(left, split.sides[0].takes_missing)
 
-    def _compared(self, values: Any, stored: pa.DataType, limit: Any) -> Any:
-        """`values <= limit`, by a literal of their own type, so that the engine rounds neither."""
+    def _compared(self, values: Any, stored: pa.DataType, limit: Number, strict: bool) -> Any:
+        """`values <= limit`, or `<`, by a literal of their own type, so that neither is rounded."""
+        if pa.types.is_floating(stored) and strict:
+            return values < self.do.literal(-float_at_most(-limit), stored)
         if pa.types.is_floating(stored):
             return values <= self.do.literal(float_at_most(limit), stored)
         if pa.types.is_decimal(stored):
@@ -79,7 +81,7 @@ class Writer:
         else:
             bounds = np.iinfo(stored.to_pandas_dtype())
             scale, least, most = 0, int(bounds.min), int(bounds.max)
-        digits = math.floor(Fraction(repr(limit)) * Fraction(10) ** scale)
+        digits = whole_at_most(Fraction(repr(limit)) * Fraction(10) ** scale, strict)
         held = min(max(digits, least), most)
         exact = Decimal(f"{held}e{-scale}") if pa.types.is_decimal(stored) else held
         literal = self.do.literal(exact, stored)

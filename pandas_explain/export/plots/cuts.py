@@ -67,7 +67,7 @@ def _text(split: Split) -> str:
     ticked = isinstance(column, RankColumn) or (isinstance(column, NumberColumn) and column.flag)
     if ticked or not isinstance(split, ThresholdSplit):
         return ""
-    return f"> {split.column.text(split.threshold)}"
+    return split.sides[1].tests[0]
 
 
 def regions_of(tree: RuleTree, scales: tuple[Scale, Scale]) -> Iterator[tuple[Label, Span, Span]]:

@@ -17,12 +17,12 @@ from matplotlib.axis import Axis
 from ...axes.bins import tick_texts
 from ...axes.log_axis import TailAxis
 from ...core.arrays import Floats, Mask
-from ...model.conditions import Among, Condition
+from ...model.conditions import Among, Condition, Cut
 from ...model.model import Model
 from ...model.splits import SetSplit
 from ...model.tree import RuleTree
 from ...table.cells.roundness import DAY, SECOND, TIME_UNITS
-from ...table.cells.values import Number, Values
+from ...table.cells.values import Number, Values, whole_at_most
 from ...table.columns import (
     CategoryColumn,
     Column,
@@ -215,16 +215,22 @@ class OrderedScale(Scale):
     def _position(self, amount: Number) -> float:
         return float(Fraction(amount) - Fraction(self._origin)) / self._unit
 
+    def _place_of(self, cut: Cut) -> float:
+        """Among whole steps, a cut is drawn midway between the two that it parts."""
+        if self._stepped:
+            return self._position(whole_at_most(cut.number, not cut.after)) + 0.5
+        return self._position(cut.number)
+
     def spans(self, conditions: Sequence[Condition]) -> list[Span]:
         low, high = self.lane[1] if self.lane else self.limits[0], self.limits[1]
         for held in conditions:
             if isinstance(held, Among):
                 high = low if held.takes_missing else high
                 continue
-            if held.low is not None:
-                low = max(low, self._position(held.low) + self._stepped / 2)
-            if held.high is not None:
-                high = min(high, self._position(held.high) + self._stepped / 2)
+            if held.start is not None:
+                low = max(low, self._place_of(held.start))
+            if held.stop is not None:
+                high = min(high, self._place_of(held.stop))
         lanes = [self.lane] if self.lane and all(held.takes_missing for held in conditions) else []
         return [*lanes, (low, high)] if low < high else lanes
 

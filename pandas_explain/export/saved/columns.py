@@ -227,9 +227,11 @@ def split_json(split: Split) -> Json:
         listed = split.sides[0]
         missing = [None] if listed.takes_missing else []
         return name | {"one_of": [*map(plain_json, listed.levels), *missing]}
+    key = "below" if split.strict else "at_most"
+    missing_side = {} if split.missing_left is None else {"missing_left": split.missing_left}
     if isinstance(split.column, RankColumn):
-        return name | {"at_most": plain_json(split.column.value(split.threshold))}
-    return name | {"at_most": _amount_json(split.column, split.threshold)}
+        return name | {key: plain_json(split.column.value(split.threshold))} | missing_side
+    return name | {key: _amount_json(split.column, split.threshold)} | missing_side
 
 
 def split_from(node: Field, column: Column) -> Split:
@@ -243,16 +245,24 @@ def split_from(node: Field, column: Column) -> Split:
         )
         return SetSplit(column, frozenset(codes))
     assert isinstance(column, OrderedColumn)
-    field = node["at_most"]
+    strict = "below" in node
+    if not strict and "missing_left" not in node:
+        return ThresholdSplit(column, _threshold(node["at_most"], column, column.integral))
+    threshold = _threshold(node["below" if strict else "at_most"], column, must_be_whole=False)
+    return ThresholdSplit(column, threshold, strict, node["missing_left"].flag())
+
+
+def _threshold(field: Field, column: OrderedColumn, must_be_whole: bool) -> Number:
     if isinstance(column, RankColumn):
-        return ThresholdSplit(column, _position(field, column.levels))
+        return _position(field, column.levels)
     amount = _amount_from(column, field)
-    if column.integral and amount != math.floor(amount):
+    is_whole = amount == math.floor(amount)
+    if must_be_whole and not is_whole:
         raise field.not_a("whole, as the column's values are")
     if isinstance(column, DateColumn) and column.period:
         # A rule names the period, which counts as its start.
         amount = column.parse(column.value(amount))
-    return ThresholdSplit(column, int(amount) if column.integral else float(amount))
+    return int(amount) if column.integral and is_whole else float(amount)
 
 
 def _position(field: Field, levels: tuple[Level, ...]) -> int:

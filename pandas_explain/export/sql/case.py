@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 
 from ...messages import listed, one_of, warn
 from ...model.model import Model
+from ...model.rule import gathered
 from ...table.cells.dtypes import as_level
 from ...table.columns import GapColumn
 from . import spellings
@@ -69,7 +70,7 @@ def _expression(model: Model, naming: Names, names: bool) -> list[str]:
 
 def _case(model: Model, values: dict[Hashable, str], dialect: Dialect, names: bool) -> list[str]:
     """The lines of the CASE. Every row meets a WHEN, so it needs no ELSE."""
-    terms = model.tree.terms
+    terms = {label: gathered(terms) for label, terms in model.tree.terms.items()}
     results = outputs(
         [model.names[label] if names else as_level(label) for label in terms], dialect
     )

@@ -20,6 +20,7 @@ from ...table.columns import (
     RankColumn,
 )
 from . import literals, times
+from .chains import shallow
 from .dialect import Dialect
 
 ALWAYS = "1 = 1"
@@ -84,12 +85,11 @@ def _range(
     if isinstance(column, RankColumn):
         return _ranks(condition, column.levels, sql, dialect)
     value, nan = _value(column, sql, dialect)
-    tests = [
-        _comparison(column, value, operator, bound, dialect)
-        for operator, bound in ((">", condition.low), ("<=", condition.high))
-        if bound is not None
-    ]
+    tests = _tests(condition, value, dialect)
     nan_passes = dialect.nan_is_greatest and condition.high is None
+    if nan and condition.low is None and condition.high is None:
+        # NaN differs from every number, or compares as NULL, depending on the engine.
+        nan_passes = not missing
     if not missing:
         return [*tests, nan[1].format(sql)] if nan and nan_passes and exclude_nan else tests
     if getattr(column, "spelling", None) and not dialect.parsing.subquery:
@@ -99,19 +99,60 @@ def _range(
     return _any([_all(tests), f"{value} IS NULL", *is_nan])
 
 
+def _tests(condition: Range, value: str, dialect: Dialect) -> list[str]:
+    column = condition.column
+    if condition.points:
+        return [_equality(column, value, condition.points, False, dialect)]
+    ends = {">=" if condition.includes_low else ">": condition.low}
+    ends["<=" if condition.includes_high else "<"] = condition.high
+    tests = [
+        _comparison(column, value, operator, bound, dialect)
+        for operator, bound in ends.items()
+        if bound is not None
+    ]
+    if condition.excluded:
+        tests.append(_equality(column, value, condition.excluded, True, dialect))
+    return tests
+
+
+def _equality(
+    column: OrderedColumn, value: str, numbers: Sequence[Number], negated: bool, dialect: Dialect
+) -> str:
+    if isinstance(column, NumberColumn):
+        value, written = _as_numbers(column, value, numbers, dialect)
+        return _in(value, written, negated)
+    # A period is a span of time, and a moment may have several spellings.
+    each = [
+        _all([_comparison(column, value, operator, number, dialect) for operator in (">=", "<=")])
+        for number in numbers
+    ]
+    [test] = _any(shallow(each, "OR"))
+    return f"(NOT {test})" if negated else test
+
+
 def _comparison(
     column: OrderedColumn, value: str, operator: str, bound: Number, dialect: Dialect
 ) -> str:
     if isinstance(column, DateColumn):
         return times.comparison(column, value, operator, int(bound), dialect)
     if isinstance(column, DurationColumn):
-        return f"{value} {operator} {times.duration(column, int(bound), dialect)}"
+        return times.duration_comparison(column, value, operator, int(bound), dialect)
     assert isinstance(column, NumberColumn)
-    if column.from_text:
-        wide = column.whole and abs(bound) >= EXACT_FLOATS
-        value = f"CAST({value} AS {dialect.wide if wide else dialect.double})"
-    literal = literals.number(bound, dialect, bits=column.bits, parsed=column.from_text)
+    value, [literal] = _as_numbers(column, value, [bound], dialect)
     return f"{value} {operator} {literal}"
+
+
+def _as_numbers(
+    column: NumberColumn, value: str, numbers: Sequence[Number], dialect: Dialect
+) -> tuple[str, list[str]]:
+    """The column's value and some literals, in types that compare exactly."""
+    if column.from_text:
+        wide = column.whole and max(map(abs, numbers)) >= EXACT_FLOATS
+        value = f"CAST({value} AS {dialect.wide if wide else dialect.double})"
+    return value, [
+        literals.number(number, dialect, bits=column.bits, parsed=column.from_text)
+        for number in numbers
+    ]
 
 
 def _ranks(condition: Range, levels: Sequence[Level], name: str, dialect: Dialect) -> list[str]:
@@ -122,11 +163,7 @@ def _ranks(condition: Range, levels: Sequence[Level], name: str, dialect: Dialec
     listed = [
         level
         for rank, level in enumerate(levels)
-        if condition.takes_missing
-        != (
-            (condition.low is None or condition.low < rank)
-            and (condition.high is None or rank <= condition.high)
-        )
+        if condition.takes_missing != condition.holds(rank)
     ]
     if not listed:
         return [ALWAYS if condition.takes_missing else NEVER]
@@ -158,10 +195,13 @@ def _membership(
     if as_text:
         name = dialect.exact_text.format(name)
         levels = [f"{level}{dialect.text_end}" for level in levels]
-    values = ", ".join(literals.scalar(level, dialect) for level in levels)
-    if len(levels) == 1:
-        return f"{name} {'<>' if negated else '='} {values}"
-    return f"{name} {'NOT IN' if negated else 'IN'} ({values})"
+    return _in(name, [literals.scalar(level, dialect) for level in levels], negated)
+
+
+def _in(name: str, values: Sequence[str], negated: bool) -> str:
+    if len(values) == 1:
+        return f"{name} {'<>' if negated else '='} {values[0]}"
+    return f"{name} {'NOT IN' if negated else 'IN'} ({', '.join(values)})"
 
 
 def _all(tests: Sequence[str]) -> str:

@@ -16,26 +16,34 @@ from .dialect import Dialect, Times
 
 _EPOCH = datetime.datetime(1970, 1, 1)
 _UNITS = {"day": DAY, "hour": HOUR, "minute": MINUTE, "second": SECOND, "microsecond": 1000}
+# For each operator that cuts before its bound, the one that cuts after it.
+_AT_MOST = {"<": "<=", ">=": ">"}
 
 
 def comparison(column: DateColumn, value: str, operator: str, bound: int, dialect: Dialect) -> str:
-    """`operator` is `<=` or `>`."""
     if column.spelling and dialect.parsing.in_utc:
         column = replace(column, zone="UTC")
     times = dialect.zoned if column.zone else dialect.naive
     if not column.spelling:
         value = (times.from_text if column.from_text else times.stored).format(value)
-    if times.without_ticks and not column.from_text and bound // 10**6 % 10 in (3, 6):
+    ends_before = operator in _AT_MOST
+    last_left = bound - ends_before
+    if times.without_ticks and not column.from_text and last_left // 10**6 % 10 in (3, 6):
         # A time that reads as .003 or .007 is compared as .00333 or .00667.
         value = times.without_ticks.format(value)
-    if column.period:
-        bound = column.period_end(bound)
-        if bound % MINUTE:
-            bound -= 1
-        else:
-            operator = {"<=": "<", ">": ">="}[operator]
-    literal = _date(column, bound, dialect, times, shortest=operator in ("<", ">="))
+    if column.period and not ends_before:
+        bound, operator = column.period_end(bound), {"<=": "<", ">": ">="}[operator]
+    tick = MINUTE if times.as_text or column.period else 10 ** (9 - times.digits)
+    operator, bound = _on_clock(operator, bound, tick)
+    literal = _date(column, bound, dialect, times, shortest=operator in _AT_MOST)
     return f"{value} {operator} {literal}"
+
+
+def _on_clock(operator: str, bound: int, tick: int) -> tuple[str, int]:
+    """A cut before a bound cannot be rounded down, so it becomes one after the moment before."""
+    if operator in _AT_MOST and bound % tick:
+        return _AT_MOST[operator], bound - 1
+    return operator, bound
 
 
 def _date(
@@ -72,6 +80,14 @@ def _offset_text(minutes: int | None) -> str:
     if minutes is None:
         return ""
     return f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02d}:{abs(minutes) % 60:02d}"
+
+
+def duration_comparison(
+    column: DurationColumn, value: str, operator: str, bound: int, dialect: Dialect
+) -> str:
+    tick = NANOSECONDS[column.unit] if dialect.intervals is None else 1000
+    operator, bound = _on_clock(operator, bound, tick)
+    return f"{value} {operator} {duration(column, bound, dialect)}"
 
 
 def duration(column: DurationColumn, nanoseconds: int, dialect: Dialect) -> str:

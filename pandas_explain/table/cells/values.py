@@ -54,10 +54,12 @@ class Values:
     def is_missing(self) -> Mask:
         return np.zeros(len(self), bool) if self.missing is None else self.missing
 
-    def at_most(self, threshold: Number) -> Mask:
+    def at_most(self, threshold: Number, strict: bool = False) -> Mask:
+        """With `strict`, the threshold itself is left out."""
         if self.is_float:
-            return self.data.astype(float, copy=False) <= float_at_most(threshold)
-        limit = math.floor(Decimal(repr(threshold))) // self.step
+            data = self.data.astype(float, copy=False)
+            return data < -float_at_most(-threshold) if strict else data <= float_at_most(threshold)
+        limit = whole_at_most(Decimal(repr(threshold)), strict) // self.step
         bounds = np.iinfo(self.data.dtype)
         if not bounds.min <= limit <= bounds.max:
             return np.full(len(self), limit > bounds.max)
@@ -93,6 +95,10 @@ def any_of(mask: Mask) -> Mask | None:
 
 def finite_float(number: Fraction) -> float:
     return float(max(-_LARGEST_FLOAT, min(number, _LARGEST_FLOAT)))
+
+
+def whole_at_most(threshold: Number | Decimal | Fraction, strict: bool = False) -> int:
+    return math.ceil(threshold) - 1 if strict else math.floor(threshold)
 
 
 def float_at_most(threshold: Number) -> float:

@@ -99,6 +99,10 @@ class OrderedColumn(Column):
     def parse(self, value: object) -> Number:
         """A threshold from the user's value, or from its text. Raises ValueError."""
 
+    def parse_exactly(self, value: object) -> Number:
+        """As `parse`, but a fraction stays one where the training values were integers."""
+        return self.parse(value)
+
     @abstractmethod
     def neighbours(self, number: Fraction) -> Iterator[tuple[Number, Number]]:
         """The thresholds just below and above a number, on ever finer round grids."""

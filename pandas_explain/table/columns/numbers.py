@@ -51,13 +51,21 @@ class NumberColumn(OrderedColumn):
         return round(exact) if self.whole and abs(exact) >= EXACT_FLOATS else finite_float(exact)
 
     def parse(self, value: object) -> Number:
+        exact = self._decimal(value)
+        return math.floor(exact) if self.whole else float(exact)
+
+    def parse_exactly(self, value: object) -> Number:
+        exact = self._decimal(value)
+        return int(exact) if self.whole and exact == exact.to_integral_value() else float(exact)
+
+    def _decimal(self, value: object) -> Decimal:
         exact = Decimal("nan")
         if isinstance(value, str | Decimal | numbers.Real):
             with suppress(InvalidOperation):
                 exact = Decimal(str(value).strip())
         if not exact.is_finite() or not math.isfinite(float(exact)):
             raise self._not_a_threshold(value, "a finite number")
-        return math.floor(exact) if self.whole else float(exact)
+        return exact
 
     def neighbours(self, number: Fraction) -> Iterator[tuple[Number, Number]]:
         convert = int if self.whole else finite_float
