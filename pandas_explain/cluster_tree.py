@@ -376,9 +376,10 @@ class ClusterTree:
 
         Parameters
         ----------
-        kind : {"tree", "regions", "profile"}
-            The splits; a scatter of two columns with the cuts on it; or how each cluster
-            differs from the whole.
+        kind : {"tree", "regions", "profile", "summary"}
+            The splits, with each leaf's outcomes; a scatter of two columns with the cuts on it;
+            how each cluster differs from the whole; or the segments' sizes and outcomes as a
+            16:9 slide, with the main finding as its title.
         ax : Axes, optional
             Where to draw. By default, a new figure of a fitting size.
         columns : list, optional

@@ -12,9 +12,10 @@ from .cluster_tree import ClusterTree, fitted_tree
 from .export.html_table import as_text
 from .fitting.options import Options
 from .fitting.sweeping import Swept, fit_each, left_out_note
-from .messages import listed
+from .messages import in_words, listed
 from .model.model import Model
 from .model.notes import Note, Subject
+from .summary.formats import share_text
 
 # Cutting one bell-shaped or flat group in two gives halves that score at most about 0.63.
 _CLEAR_SILHOUETTE = 0.7
@@ -71,13 +72,13 @@ class Sweep:
         return int(max([highest, *table.index[table["min_silhouette"] >= _CLEAR_SILHOUETTE]]))
 
     def plot(self, *, ax: Any = None) -> Any:
-        """Draw the cost and the silhouette against k, and return the matplotlib Axes.
+        """Draw the variation accounted for and the silhouette against k, and return the Axes.
 
         Needs the ``plot`` extra.
         """
         from .export.plots.sweep import plot_sweep
 
-        return plot_sweep(self._table, self.best_k, ax)
+        return plot_sweep(self._variation(), self._table["silhouette"], self.best_k, ax)
 
     def __getitem__(self, k: int) -> ClusterTree:
         if k in self._left_out:
@@ -92,13 +93,29 @@ class Sweep:
     def __len__(self) -> int:
         return len(self._trees)
 
+    def _variation(self) -> pd.Series:
+        figures = {k: tree._model.figures for k, tree in self._trees.items()}
+        return pd.Series({k: figures[k].variation_accounted_for for k in figures})
+
     def _cells(self) -> pd.DataFrame:
         table = self._table
         return pd.DataFrame({name: table[name].map(_FORMATS[name].format) for name in table})
 
     def _notes(self) -> list[str]:
         best = self.best_k
-        notes = [f"Best k by silhouette: {best}. Its tree is sweep[{best}]."]
+        variation = self._variation()
+        shares = [
+            f"{share_text(variation[k])} at k = {k}"
+            for k in dict.fromkeys([best, max(self._trees)])
+        ]
+        notes = [
+            f"Best k by silhouette: {best}. Its tree is sweep[{best}].",
+            "That k has the best separated clusters, so take it to find natural groups. Where "
+            "groups overlap it is often 2, which says little.",
+            "For segments to act on, use segment(). It evens out the columns and, unless groups "
+            "are clearly separate, chooses 3 to 8 of a workable size.",
+            f"The share of the variation accounted for is {in_words(shares)}.",
+        ]
         if self._table["silhouette"].max() < _WEAK_SILHOUETTE:
             notes.append(
                 f"No silhouette reaches {_WEAK_SILHOUETTE}, so the groups overlap and another k "

@@ -161,7 +161,10 @@ def test_plot_draws_the_table(sweep):
     figure = pytest.importorskip("matplotlib.figure").Figure()
     ax = figure.subplots()
     assert sweep.plot(ax=ax) is ax
-    (cost, best), [silhouette] = (axes.lines for axes in figure.axes)
-    np.testing.assert_array_equal(cost.get_xydata(), sweep.table["cost"].reset_index())
+    (variation, best), [silhouette] = (axes.lines for axes in figure.axes)
+    whole = sweep[3].nodes["cost"][0]
+    np.testing.assert_allclose(
+        variation.get_xydata(), (1 - sweep.table["cost"] / whole).reset_index(), atol=1e-12
+    )
     np.testing.assert_array_equal(silhouette.get_ydata(), sweep.table["silhouette"])
     assert list(best.get_xdata()) == [3, 3]

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Ints
 from ..core.objectives import OBJECTIVES, Objective
 from ..table.block import Block
-from ..table.columns import OrderedColumn
+from ..table.columns import Column, NumberColumn, OrderedColumn
+from ..table.columns.yes_no import answers
 from ..table.rows import Rows
 from ..table.space import Space
 from .distributions import Distributions, of_rows
@@ -56,6 +57,8 @@ class Model:
     written: frozenset[Label] = frozenset()
     #: The nodes whose splits the user gave, threshold and all. A refit leaves them as they are.
     pinned: frozenset[int] = frozenset()
+    #: The sums of the outcomes that are numbers, on the rows where `yes_no_outcome` is yes.
+    amounts_among_yes: tuple[Outcome, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Fill in what the pickle of an earlier release lacks."""
@@ -79,6 +82,10 @@ class Model:
     @property
     def cluster_index(self) -> pd.Index:
         return pd.Index(label_array(list(self.names)), name="cluster")
+
+    @property
+    def yes_no_outcome(self) -> Column | None:
+        return next((column for column, _ in self.outcomes if answers(column)), None)
 
     @cached_property
     def rules(self) -> dict[Label, Rule]:
@@ -149,8 +156,26 @@ class Model:
             read = self.space.cuttable.columns if rows.source.in_memory else self.tree.columns
             wanted = tuple(dict.fromkeys([*read, *columns]))
             rows = rows.memo("outcomes").setdefault(wanted, Rows(rows.source, wanted))
-        found = sums_by(rows, columns, self.tree.route, len(self.tree.leaves))
-        sums = dict(zip(columns, found, strict=True))
+        flag = self.yes_no_outcome if self.yes_no_outcome in columns else None
+        # Each leaf is two parts: its rows without a yes, and those with one.
+        leaves = range(len(self.tree.leaves))
+        found = sums_by(rows, columns, partial(_leaf_halves, self.tree, flag), 2 * len(leaves))
+        halves = dict(zip(columns, found, strict=True))
+        sums = {c: halves[c].pooled([[2 * at, 2 * at + 1] for at in leaves]) for c in columns}
+        amounts = [c for c in columns if flag and isinstance(c, NumberColumn) and not c.flag]
         return replace(
-            self, outcomes=tuple(Outcome(column, sums.get(column)) for column, _ in self.outcomes)
+            self,
+            outcomes=tuple(Outcome(column, sums.get(column)) for column, _ in self.outcomes),
+            amounts_among_yes=tuple(
+                Outcome(column, halves[column].pooled([[2 * at + 1] for at in leaves]))
+                for column in amounts
+            ),
         )
+
+
+def _leaf_halves(tree: RuleTree, flag: Column | None, block: Block) -> Ints:
+    halves = 2 * tree.route(block)
+    if flag is not None:
+        yes = [code for code, is_yes in answers(flag).items() if is_yes]
+        halves += np.isin(block[flag].data, yes) & ~block[flag].is_missing()
+    return halves

@@ -14,9 +14,9 @@ from ..core.arrays import Floats, Ints
 from ..model.sums import Sums
 from ..table.cells.quoting import level_text, name_text
 from ..table.columns import CategoryColumn, Column, NumberColumn, OrderedColumn, RankColumn
+from ..table.columns.yes_no import answers
 from .formats import NO_VALUE, Format, mean_format, share_text, visible
 from .intervals import Groups, divide, student_interval, wilson_interval
-from .yes_no import answers
 
 #: The code of the feature that is the share of missing values.
 MISSING = -1
@@ -225,12 +225,13 @@ def _mean(column: OrderedColumn, groups: Groups, sums: Sums, whole: Sums) -> Fea
     zero = _zero(column)
     is_share = isinstance(column, NumberColumn) and column.flag
     if is_share:
-        # Later rows may hold other numbers. Only 0 and 1 give a mean p the variance p(1 − p).
-        share = (overall - zero) / unit
-        is_share = not abs(variance / unit**2 - share * (1 - share)) > 1e-9
+        # Later rows may hold other numbers. Rows of 0 and 1 with mean p have the variance p(1 − p).
+        shares = (means - zero) / unit
+        excess = divide(sums.moments.scatters, weights) / unit**2 - shares * (1 - shares)
+        is_share = not (np.abs(excess[: groups.n_clusters]) > 1e-9).any()
     if is_share:
-        shares = np.clip((means - zero) / unit, 0, 1)
-        lower, upper = (zero + unit * end for end in wilson_interval(shares, sizes))
+        ends = wilson_interval(np.clip(shares, 0, 1), sizes)
+        lower, upper = (zero + unit * end for end in ends)
     else:
         lower, upper = student_interval(means, divide(sums.moments.scatters, weights), sizes)
     parts = divide((means - zero) * weights, (overall - zero) * total)

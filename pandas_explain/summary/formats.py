@@ -79,6 +79,11 @@ def multiple_text(multiple: float) -> str:
     return f"{multiple:,.{int(multiple < 10)}f}"
 
 
+def marked(text: str, side: int) -> str:
+    """A figure with an arrow if it differs from that of all rows beyond chance."""
+    return f"{text} {'▲' if side > 0 else '▼'}" if side else text
+
+
 def size_text(rows: int, total: int) -> str:
     return f"{count_text(rows, 'row')} ({share_text(rows / total)})"
 

@@ -41,7 +41,7 @@ def articles(page, truth):
 
 
 def test_sizes_outcomes_and_the_comparison(case, truth, page):
-    for table in page.select(".glance, .comparison"):
+    for table in page.select("#finding .glance, .comparison"):
         is_outcome = "glance" in table["class"]
         headings = [heading_of(cell) for cell in table.thead("th")[1:]]
         assert len(table.tbody("tr")) == len(truth.named) + 1

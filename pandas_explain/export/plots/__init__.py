@@ -6,21 +6,22 @@ from ...messages import needs_rows, one_of
 from ...model.model import Model
 from ...table.rows import Rows
 
-KINDS = ("tree", "regions", "profile")
+KINDS = ("tree", "regions", "profile", "summary")
 
 
 def plot(model: Model, rows: Rows | None, kind: str, *, ax: Any, columns: object) -> Any:
     one_of("kind", kind, KINDS)
     check_axes(ax)
-    if kind == "tree":
+    if kind in ("tree", "summary"):
         if columns is not None:
             raise ValueError(
-                "columns is for kind='regions' and kind='profile'; kind='tree' draws every "
-                "split. Leave columns out."
+                f"columns is for kind='regions' and kind='profile'; kind={kind!r} draws the "
+                "whole tree and its outcomes. Leave columns out."
             )
+        from .summary import plot_summary
         from .tree import plot_tree
 
-        return plot_tree(model, ax)
+        return (plot_tree if kind == "tree" else plot_summary)(model, ax)
     if rows is None:
         raise ValueError(needs_rows(f"plot({kind!r})"))
     if kind == "regions":

@@ -15,7 +15,7 @@ from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.patches import Rectangle
 
 from ...core.arrays import Floats
-from .lettering import LINE, Lettering
+from .lettering import Lettering, height
 
 _MARGIN = 5
 #: What constrained layout keeps free around an Axes.
@@ -77,8 +77,8 @@ class Sheet(Artist):
         self._sized.append((drawn.set_fontsize, size))
 
     def caption(self, x: float, y: float, name: str, size: str, font: float) -> None:
-        """A cluster's name over its size, the two centred on `y`."""
-        between = y + (name.count("\n") * font + 1) * LINE / 2
+        """A cluster's name over its size and any further lines, together centred on `y`."""
+        between = y + (height(name, font) - height(size, font - 1)) / 2
         self.text(x, between - 0.5, name, font, va="bottom", fontweight="bold")
         self.text(x, between + 1, size, font - 1, va="top", color=ink(self.ax, 0.75))
 
@@ -90,6 +90,7 @@ class Sheet(Artist):
     def lines(
         self, paths: Sequence[Sequence[tuple[float, float]]], widths: Sequence[float], **style: Any
     ) -> None:
-        drawn = LineCollection(paths, linewidths=widths, joinstyle="round", zorder=0.5, **style)
+        style = {"joinstyle": "round", "zorder": 0.5, **style}
+        drawn = LineCollection(paths, linewidths=widths, **style)
         self.ax.add_collection(drawn, autolim=False)
         self._sized.append((drawn.set_linewidth, np.array(widths)))

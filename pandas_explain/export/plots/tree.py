@@ -7,33 +7,36 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
+from ...messages import in_words
 from ...model.model import Model
 from ...model.tree import ROOT
 from ...summary import Summary
 from ...summary.colors import cluster_colors
-from ...summary.formats import size_text
-from .lettering import LINE, Lettering, height, wrapped
+from ...summary.formats import marked, size_text
+from .lettering import Lettering, height, wrapped
 from .sheet import Sheet, blend, ink, room_in
 from .tree_layout import RADIUS, Layout, Size, outline, sideways
 
 _TEXT, _SMALL = 9.5, 8.5
 _STRIPE, _PADDING = 6, 6
 _WIDEST = 13 * 72
+_MOST_OUTCOMES = 3
 
 
 def plot_tree(model: Model, ax: Axes | None) -> Axes:
-    tree, total = model.tree, model.figures.rows
-    summary = Summary(model)
+    tree = model.tree
+    summary = Summary(model, of_nodes=True)
     steps = {ROOT: "all rows"} | {at: summary.step_text(at) for at in tree.parents}
     names = {at: wrapped(model.names[leaf.cluster], 30, 3) for at, leaf in tree.leaves.items()}
-    sizes = {at: size_text(model.figures.nodes[at].rows, total) for at in tree.leaves}
-    lettering = Lettering([*steps.values(), *names.values()])
+    sizes = {at: _figures(summary, at) for at in tree.leaves}
+    key = _key(summary)
+    lettering = Lettering([*steps.values(), *names.values(), *sizes.values(), key])
     card_width = (_STRIPE + 2 * _PADDING) + max(
         *(lettering.width(name, _TEXT, bold=True) for name in names.values()),
         *(lettering.width(size, _SMALL) for size in sizes.values()),
     )
     cards = {
-        at: Size(card_width, height(name, _TEXT) + _SMALL * LINE + _PADDING)
+        at: Size(card_width, height(name, _TEXT) + height(sizes[at], _SMALL) + _PADDING)
         for at, name in names.items()
     }
 
@@ -50,7 +53,10 @@ def plot_tree(model: Model, ax: Axes | None) -> Axes:
             break
     layout, texts, labels = min(choices, key=lambda choice: shrinking(choice[0]))
 
-    sheet = Sheet(ax, layout.width + card_width, layout.height, lettering)
+    width = max(layout.width + card_width, lettering.width(key, _SMALL))
+    sheet = Sheet(ax, width, layout.height + (height(key, _SMALL) + 8 if key else 0), lettering)
+    if key:
+        sheet.text(0, layout.height + 8, key, _SMALL, va="top", color=ink(sheet.ax, 0.75))
     _draw_branches(sheet, model, layout, labels)
     for at, text in texts.items():
         sheet.text(*layout.labels[at], text, _TEXT)
@@ -60,6 +66,27 @@ def plot_tree(model: Model, ax: Axes | None) -> Axes:
         place = layout.width, layout.discs[at][1]
         _draw_card(sheet, *place, cards[at], colors[leaf.cluster], names[at], sizes[at])
     return sheet.ax
+
+
+def _figures(summary: Summary, leaf: int) -> str:
+    """A card's lines under its name: the size, and then the outcomes."""
+    figures, place = summary.model.figures, summary.place_of_node[leaf]
+    lines = [size_text(figures.nodes[leaf].rows, figures.rows)]
+    for outcome in summary.outcomes[:_MOST_OUTCOMES]:
+        figure = marked(outcome.text_at(place), outcome.sides[place])
+        lines.append(f"{wrapped(outcome.label, 30, 2)}  {figure}")
+    return "\n".join(lines)
+
+
+def _key(summary: Summary) -> str:
+    shown, hidden = summary.outcomes[:_MOST_OUTCOMES], summary.outcomes[_MOST_OUTCOMES:]
+    if not shown:
+        return ""
+    overall = in_words(f"{outcome.label} {outcome.overall_text}" for outcome in shown)
+    sentences = [f"▲ ▼ Clearly higher or lower than all rows: {overall}.", *summary.omissions]
+    if hidden:
+        sentences.append(f"Not shown: {in_words(outcome.label for outcome in hidden)}.")
+    return wrapped(" ".join(sentences), 90, 6)
 
 
 def _draw_branches(sheet: Sheet, model: Model, layout: Layout, labels: Mapping[int, Size]) -> None:

@@ -12,7 +12,7 @@ from ...model.model import Model
 from ...summary.feature_ranking import distances
 from ...summary.formats import visible
 from ...table.columns import CategoryColumn, NumberColumn, RankColumn
-from .measures import Measure
+from ..measures import Measure
 from .tallies import MOST_VALUES, Tallies, Tally
 
 # A smaller gap between two shares sets nothing apart, however sure it is.

@@ -23,12 +23,14 @@ from ...summary.feature_ranking import (
     without_complements,
     without_repeats,
 )
+from ...summary.findings import in_reading_order, leading_outcome
 from ...summary.formats import printable, visible
 from ...summary.sentences import price_sentence
+from ...summary.stakes import stakes
 from ...table.rows import Rows
+from ..measures import measure
 from .charts import Chart, charts
 from .diagram import diagram
-from .measures import Measure, measure
 from .tallies import tallies
 
 # Two lines of charts for each segment, or one where there are many segments.
@@ -63,7 +65,7 @@ def content(model: Model, rows: Rows | None) -> dict[str, Any]:
     summary = Summary(model, rows)
     segments = _segments(summary)
     outcomes = [measure(outcome) for outcome in summary.outcomes if not np.isnan(outcome.whole)]
-    leading = next((outcome for outcome in outcomes if outcome.differs), None)
+    leading = leading_outcome(summary)
     distinct = without_repeats(summary, without_complements(summary.described_without_outcomes))
     best = ranked(summary, best_of_each_column(summary, distinct))
     differing = [feature for feature in best if feature.sides.any()]
@@ -71,8 +73,9 @@ def content(model: Model, rows: Rows | None) -> dict[str, Any]:
         "rows": model.figures.rows,
         "has_rows": rows is not None,
         "segments": segments,
-        "ranked": _ranked(segments, leading),
-        "leading": leading,
+        "ranked": [segments[cluster.place] for cluster in in_reading_order(summary)],
+        "leading": leading and measure(leading),
+        "stakes": list(stakes(summary)),
         "outcomes": outcomes,
         "omissions": list(map(printable, summary.omissions)),
         "compared": list(map(measure, differing[:_MOST_COMPARED])),
@@ -132,16 +135,6 @@ def _further_traits(summary: Summary, cluster: Cluster, typical: Sequence[Trait]
             words.append(printable(trait.words))
         strengths.add(strength)
     return words[:_MOST_TRAITS]
-
-
-def _ranked(segments: list[Segment], leading: Measure | None) -> list[Segment]:
-    """By the first outcome that differs, the highest first, or else by size."""
-    if leading is None:
-        return sorted(segments, key=lambda segment: -segment.rows)
-    cells = leading.cells
-    return sorted(
-        segments, key=lambda segment: (not segment.rows, -cells[segment.place].difference)
-    )
 
 
 def _method(model: Model) -> dict[str, Any]:

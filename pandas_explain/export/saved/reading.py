@@ -16,6 +16,7 @@ from ...model.model import Model, default_name
 from ...model.notes import Note, Subject
 from ...model.released import column_weights_of, note_from_sentence
 from ...model.settings import EXPLAIN, Settings
+from ...model.sums import Outcome
 from ...model.tree import ROOT, Branch, Label, Leaf, Node, RuleTree
 from ...table.columns import Column, GapColumn, OrderedColumn
 from ...table.space import Space
@@ -67,6 +68,10 @@ def model_from(top: Field) -> Model:
         settings = replace(settings, column_weights=weights)
     names = {label: field["name"].text() for label, field in clusters.items()}
     described = {column: listed[column.name].get("distribution") for column in watched(space)}
+
+    def outcomes(key: str) -> tuple[Outcome, ...]:
+        return outcomes_from(_named_in(top.get(key, []), columns), key, tree, nodes)
+
     return Model(
         tree=tree,
         names=names,
@@ -76,7 +81,8 @@ def model_from(top: Field) -> Model:
         reference=_reference(top["reference_centers"], space, settings),
         figures=figures,
         notes=_notes(top, names),
-        outcomes=outcomes_from(_named_in(top.get("outcomes", []), columns), tree, nodes),
+        outcomes=outcomes("outcomes"),
+        amounts_among_yes=outcomes("amounts_among_yes"),
         distributions={c.name: distribution_from(field, c) for c, field in described.items()}
         if any(field.value is not None for field in described.values())
         else None,

@@ -30,11 +30,11 @@ def _sums_json(sums: Sums, at: int) -> Json:
 
 
 def outcomes_from(
-    columns: list[Column], tree: RuleTree, nodes: Mapping[int, Field]
+    columns: list[Column], key: str, tree: RuleTree, nodes: Mapping[int, Field]
 ) -> tuple[Outcome, ...]:
     if not columns:
         return ()
-    leaves = [nodes[at]["outcomes"].items(len(columns)) for at in tree.leaves]
+    leaves = [nodes[at][key].items(len(columns)) for at in tree.leaves]
     return tuple(
         Outcome(column, _sums_from(column, [leaf[index] for leaf in leaves]))
         for index, column in enumerate(columns)

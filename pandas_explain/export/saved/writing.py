@@ -32,6 +32,7 @@ def document(model: Model) -> Json:
         "note_subjects": [_note_subject(note) for note in model.notes],
         "columns": [_column(model, column) for column in columns.values()],
         "outcomes": [name_json(column.name) for column in outcomes],
+        "amounts_among_yes": [name_json(column.name) for column, _ in model.amounts_among_yes],
         "rule_columns": rule_columns and [name_json(c.name) for c in watched(space.cuttable)],
         "skipped": [
             {"column": name_json(name), "reason": reason} for name, reason in model.skipped.items()
@@ -80,8 +81,9 @@ def _node(model: Model, at: int) -> Json:
     node = model.tree.nodes[at]
     if isinstance(node, Leaf):
         content = {"cluster": name_json(node.cluster)}
-        if model.outcomes:
-            content["outcomes"] = leaf_outcomes_json(model.outcomes, model.tree.spans[at].start)
+        sums = {"outcomes": model.outcomes, "amounts_among_yes": model.amounts_among_yes}
+        position = model.tree.spans[at].start
+        content |= {key: leaf_outcomes_json(held, position) for key, held in sums.items() if held}
     else:
         content = split_json(node.split) | {"left": node.left, "right": node.right}
         content["pinned"] = at in model.pinned

@@ -1,4 +1,4 @@
-"""A feature laid out for the report: where its bars end, and which findings lead."""
+"""A feature laid out as a bar for each segment, for the report and the summary plot."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...summary.features import Feature
-from ...summary.formats import multiple_text, visible
+from ..summary.features import Feature
+from ..summary.findings import Finding, finding
+from ..summary.formats import multiple_text, visible
 
 # From this multiple of all rows on, it is worth saying.
 _NOTABLE_LIFT = 1.5
@@ -20,8 +21,6 @@ class Cell(NamedTuple):
     interval: tuple[str, str] | None
     side: int
     difference: float
-    #: The segment's place among the clusters.
-    place: int
     #: Where the mean and the ends of its interval lie in the chart, from 0 to 1.
     marks: tuple[float, float, float] | None
     #: The multiple of all rows, if it is notable.
@@ -40,25 +39,15 @@ class Measure(NamedTuple):
 
     @property
     def differs(self) -> bool:
-        return any(cell.side for cell in self.cells)
+        return bool(self.feature.sides.any())
 
     @property
-    def highest(self) -> Cell | None:
-        higher = (cell for cell in self.cells if cell.side > 0)
-        return max(higher, key=lambda cell: cell.difference, default=None)
+    def highest(self) -> Finding | None:
+        return finding(self.feature, 1)
 
     @property
-    def lowest(self) -> Cell | None:
-        lower = (cell for cell in self.cells if cell.side < 0)
-        return min(lower, key=lambda cell: cell.difference, default=None)
-
-    def ties(self, cell: Cell) -> int:
-        """How many other segments have the same finding, to the digits shown."""
-        return sum((other.text, other.side) == (cell.text, cell.side) for other in self.cells) - 1
-
-    def is_extreme(self, cell: Cell) -> bool:
-        """A segment whose figure could be chance may lie further out than the clearest finding."""
-        return all(cell.side * (cell.difference - other.difference) >= 0 for other in self.cells)
+    def lowest(self) -> Finding | None:
+        return finding(self.feature, -1)
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -80,7 +69,6 @@ def measure(feature: Feature) -> Measure:
         reading, lift = feature.reading(place), feature.lift(place)
         return Cell(
             *reading,
-            place,
             None if np.isnan(marks[place]).any() else tuple(marks[place].tolist()),
             multiple_text(lift) if adds_up and reading.side and lift >= _NOTABLE_LIFT else None,
             float(np.clip(feature.parts[place], 0, 1)) if adds_up else None,

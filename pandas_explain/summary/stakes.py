@@ -1,0 +1,64 @@
+"""Whom to call first: each cluster's part of a yes/no outcome, and of an amount on those rows."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Floats
+from ..table.columns import Column
+from .features import Feature, features_of
+from .formats import mean_format, share_text
+from .summary import Summary
+
+# Numbers under such a name do not add up to anything.
+_NO_AMOUNT = re.compile(r"(?i)(age|year|tenure|score|rating|rate|ratio|share|pct|percent|nps)s?|%")
+
+
+class Stake(NamedTuple):
+    #: The share of "yes". Its `parts` are each cluster's share of the rows that have a yes.
+    cases: Feature
+    amount: Column
+    #: By cluster, the sum of the amount on those rows, and that as a share of all clusters' sum.
+    totals: Floats
+    shares: Floats
+
+    @property
+    def order(self) -> list[int]:
+        """The clusters' places, the one with most at stake first."""
+        return list(np.argsort(-self.shares, kind="stable").tolist())
+
+    @property
+    def case_texts(self) -> list[str]:
+        return [share_text(part) for part in self.cases.parts[: len(self.totals)]]
+
+    @property
+    def share_texts(self) -> list[str]:
+        return [share_text(share) for share in self.shares]
+
+    @property
+    def total_texts(self) -> list[str]:
+        """For each cluster, and then for all."""
+        totals = [*self.totals.tolist(), float(self.totals.sum())]
+        write = mean_format(totals)
+        return [write(total, 0) for total in totals]
+
+
+def stakes(summary: Summary) -> Iterator[Stake]:
+    """For each amount among the outcomes, on the rows where the first yes/no outcome is yes."""
+    model, k = summary.model, len(summary.clusters)
+    cases = next((f for f in summary.outcomes if f.column is model.yes_no_outcome), None)
+    for column, sums in model.amounts_among_yes:
+        words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+|%", str(column.name))
+        adds_up = not any(map(_NO_AMOUNT.fullmatch, words))
+        if cases is None or not cases.is_share or sums is None or not adds_up:
+            continue
+        mean = next(features_of(column, sums, summary.groups, among_present=True))
+        shares = mean.parts[:k]
+        if mean.overall > 0 and not (shares < -1e-12).any():
+            # A cluster without such rows has no mean, and no part of the total.
+            shares = np.nan_to_num(shares).clip(0)
+            yield Stake(cases, column, shares * mean.overall * sums.weights[:, 0].sum(), shares)
