@@ -12,11 +12,10 @@ from ..model.figures import Figures
 from ..model.model import Model
 from ..model.notes import Note, Subject, notes_about
 from ..model.settings import Settings
-from ..table.columns import DateColumn, NumberColumn
 from ..table.empty_rows import count_empty_rows
 from ..table.rows import Rows
 from ..table.sources import LABELS, WEIGHTS, Source, source_of
-from ..table.survey.survey import Survey
+from ..table.survey.survey import Survey, spelling_in
 from .preparing import no_rows, rows_for, surveyed
 from .searching import least_rows
 from .table_notes import table_notes
@@ -72,11 +71,7 @@ def resurveyed(model: Model, source: Source, settings: Settings) -> tuple[Source
     """`surveyed` for the model's columns and outcomes, with their text read as in the fit."""
     columns = [*(outcome.column for outcome in model.outcomes), *watched(model.space)]
     present = {column.name: column for column in columns if column.name in source.names}
-    spellings = {
-        name: column.spelling
-        for name, column in present.items()
-        if isinstance(column, NumberColumn | DateColumn) and column.spelling
-    }
+    spellings = {name: found for name, column in present.items() if (found := spelling_in(column))}
     return surveyed(source, list(present), settings, spellings)
 
 

@@ -51,6 +51,8 @@ def _retyped(column: Column, stored: pa.DataType, session_clock: bool) -> Column
     kind, stored = kind_of_type(stored), value_type(stored)
     if kind == "empty":
         return CategoryColumn(name=column.name, levels=_NO_VALUES)
+    if isinstance(column, GapColumn) and isinstance(column.of, RankColumn):
+        return _as_categories(column.of, stored)
     if isinstance(column, GapColumn) and kind != "boolean":
         return replace(column, of=_retyped(column.of, stored, session_clock))  # type: ignore[arg-type]
     if kind == "boolean" or isinstance(column, CategoryColumn | RankColumn):
@@ -94,7 +96,7 @@ def _known_values(column: Column, stored: pa.DataType) -> Iterator[Level]:
     assert isinstance(column, CategoryColumn | RankColumn)
     holdable = int if pa.types.is_integer(stored) else (int, float)
     for level in column.levels:
-        for value in column.spellings_of(level) if isinstance(column, CategoryColumn) else [level]:
+        for value in column.spellings_of(level):
             if kind == "text":
                 yield str(value)
             elif kind == "number" and isinstance(number := _as_number(value), holdable):
@@ -118,7 +120,7 @@ def _restated(branch: Branch, column: Column) -> Branch:
     left = split.goes_left(split.column.read(pd.Series(cells, dtype=object))).tolist()
     codes = [*range(len(cells) - 1), column.missing_code]
     # Unlisted values take the right branch. Of an ordered category, they go with the missing.
-    swapped = isinstance(split.column, RankColumn) and left[-1]
+    swapped = isinstance(split.column, RankColumn | GapColumn) and left[-1]
     listed = frozenset(code for code, goes in zip(codes, left, strict=True) if goes != swapped)
     children = (branch.right, branch.left) if swapped else (branch.left, branch.right)
     return Branch(SetSplit(column, listed), *children)

@@ -31,6 +31,23 @@ _ANY_DAY = (
     rf"|(?:[A-Za-z]+,? )?(?:\d{{1,2}}\w{{0,2}}[ /-]?{MONTH}|{MONTH} +\d{{1,2}}\w{{0,2}}\b)"
     rf",?[ /-]?\d{{2,4}}(?::\d\d:\d\d .{{4,10}})?|{MONTH}[ -]\d{{4}}|{MONTH}-\d\d"
 )
+#: The words and signs of an open end, as in `Less than 20` and `65+`.
+AT_MOST = (
+    r"<=?|≤|\b(?:(?:less|fewer|younger|lower) than|under|below|up ?to|within|at most"
+    r"|(?:or|and) (?:less|fewer|younger|lower|under|below))\b"
+)
+AT_LEAST = (
+    r">=?|≥|\+|\b(?:(?:more|greater|older|higher) than|over|above|at least|plus"
+    r"|(?:or|and) (?:more|older|higher|greater|over|above|up))\b"
+)
+OPEN_END = rf"(?i:{AT_MOST}|{AT_LEAST})"
+_AMOUNT = rf"{MONEY}?{_DIGITS}\s?(?:[A-Za-z%]{{1,8}})?"
+_NO_ANSWER = (
+    r"(?:i )?(?:do ?n[o'’]?t|can ?n?[o'’]?t) (?:know|say|remember|recall)|not sure|unsure|dk"
+    r"|(?:i )?(?:prefer|would rather|rather) not(?: to)? \w+|no (?:opinion|answer|response|idea)"
+    r"|not (?:applicable|stated|specified|answered|known)|does ?n[o'’]?t apply|refused|declined"
+    r"|unknown|undisclosed|unspecified|n/?a"
+)
 # The first pattern that matches the whole text names its spelling. An "odd" date or number is one
 # in a local format, such as 04/09/2012 or $1,200, which only `clean` reads.
 _SPELLINGS = {
@@ -47,6 +64,9 @@ _SPELLINGS = {
     "placeholder": r"(?i:\s*(?:[?.*–—-]*|n/?a|n\.a\.?|n/?d|nan|nat|<na>|null|none|nil|missing"
     r"|unknown|[+-]?inf(?:inity)?|\\n|#[a-z/0]+[!?]?)\s*)",
     "email": r"\s*[^@\s]+@[^@\s.]+\.[^@\s]+\s*",
+    "no_answer": rf"(?i:\s*(?:-?\d+ ?[-.:=] ?)?(?:{_NO_ANSWER})"
+    rf"(?: ?(?:[/,-]|or) ?(?:{_NO_ANSWER}))?\.?\s*)",
+    "open_ended": rf"\s*(?:{OPEN_END}\s?{_AMOUNT}|{_AMOUNT}\s?{OPEN_END}(?: [a-z]{{1,8}})?)\s*",
     "prose": r"(?s:\s*(?:\S+\s+){5}.*)",
 }
 _SPELLING = re.compile("|".join(f"(?P<{name}>{body})" for name, body in _SPELLINGS.items()))

@@ -55,7 +55,16 @@ def _read_codes(
 
 
 @dataclass(frozen=True, kw_only=True)
-class CategoryColumn(Column):
+class _WithVariants:
+    #: Other spellings that training had, each with its level.
+    variants: tuple[tuple[str, str], ...] = ()
+
+    def spellings_of(self, level: Level) -> list[Level]:
+        return [level, *(spelling for spelling, meant in self.variants if meant == level)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CategoryColumn(Column, _WithVariants):
     """One indicator per level, then one for all other values and one for missing ones."""
 
     holds = "categories"
@@ -68,11 +77,6 @@ class CategoryColumn(Column):
     pooled_alike: bool = True
     #: The value of an indicator that is on, before `weight`.
     height: float = 1.0
-    #: Other spellings that training had, each with its level.
-    variants: tuple[tuple[str, str], ...] = ()
-
-    def spellings_of(self, level: Level) -> list[Level]:
-        return [level, *(spelling for spelling, meant in self.variants if meant == level)]
 
     @property
     def boolean(self) -> bool:
@@ -150,12 +154,16 @@ class CategoryColumn(Column):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RankColumn(OrderedColumn):
+class RankColumn(OrderedColumn, _WithVariants):
     """An ordered category, counted by position. An unseen value counts as missing."""
 
     holds = "ordered categories"
 
     levels: tuple[Level, ...]
+    #: `clean` found the order, from the words or numbers of the levels.
+    from_text: bool = False
+    #: Training values such as "Don't know" that have no place in the order, and count as missing.
+    off_scale: tuple[str, ...] = ()
 
     def text(self, threshold: Number) -> str:
         return level_text(self.value(threshold))
@@ -164,7 +172,8 @@ class RankColumn(OrderedColumn):
         return self.levels[min(max(int(number), 0), len(self.levels) - 1)]
 
     def parse(self, value: object) -> int:
-        [position] = positions_among(self.levels, [as_level(value)], -1)
+        level = dict(self.variants).get(str(value), as_level(value))
+        [position] = positions_among(self.levels, [level], -1)
         if position < 0:
             raise self._not_a_threshold(value, f"one of {listed(self.levels)}")
         return position
@@ -176,7 +185,7 @@ class RankColumn(OrderedColumn):
         return low
 
     def _read(self, series: pd.Series, kind: Kind) -> Values | None:
-        codes = _read_codes(self.levels, series, kind, -1, -1, {})
+        codes = _read_codes(self.levels, series, kind, -1, -1, dict(self.variants))
         return None if codes is None else Values(codes, any_of(codes < 0))
 
     def _all_missing(self, length: int) -> Values:

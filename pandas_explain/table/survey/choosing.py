@@ -207,14 +207,15 @@ class Chooser:
         survey = self.survey
         surveyed = survey.columns[name]
         plain_text = surveyed.spellings.readable_as if surveyed.spellings else None
-        details: dict[str, Any] = {
-            **surveyed.details,
-            **({"from_text": True} if plain_text else {}),
-            "name": name,
+        scaling: dict[str, Any] = {
             "median": stats.median,
             "spread": stats.spread(self.scale, survey.weight),
             "had_missing": stats.count < survey.rows,
         }
+        details = surveyed.details | scaling | {"name": name}
+        details |= {"from_text": True} if plain_text else {}
+        if isinstance(reader := details.get("spelling"), OrderedColumn):
+            return replace(reader, **scaling)
         if surveyed.holds_numbers:
             flag = stats.whole and stats.low >= 0 and stats.high <= 1
             return NumberColumn(**details, whole=stats.whole, flag=flag)

@@ -20,17 +20,20 @@ from ..cells.number_spelling import NumberSpelling
 from ..cells.roundness import DAY
 from ..cells.spelling import Spellings, read_text
 from ..cells.values import EXACT_FLOATS, Values, any_of
+from ..columns import Column, DateColumn, NumberColumn, OrderedColumn, RankColumn
 from ..parallel import map_in_order
 from ..sources import Partition, Source
 from .advice import advice
 from .common_dtype import Conversion, PartitionDtype, unifying_conversion
 from .exact_sums import exact_sum
 from .identifiers import named_as_identifier
+from .scales import scale_of
 from .statistics import Statistics
 from .tally import Tally
 
 T = TypeVar("T")
-Spelling: TypeAlias = NumberSpelling | DateSpelling
+#: How `clean` reads a column: by the spelling of its text, or as this column, not yet scaled, does.
+Spelling: TypeAlias = NumberSpelling | DateSpelling | OrderedColumn
 
 
 @dataclass(frozen=True)
@@ -175,6 +178,8 @@ def survey_of(
 
 def _spelling(name: Hashable, column: ColumnSurvey) -> Spelling | None:
     """How `clean` should parse this text column, or None to leave it as it is."""
+    if column.tally and column.statistics is None and (scale := scale_of(name, column.tally)):
+        return scale
     if column.spellings is None or column.tally is None or not column.spellings.rows:
         return None
     if (stats := column.statistics) is not None:
@@ -186,6 +191,13 @@ def _spelling(name: Hashable, column: ColumnSurvey) -> Spelling | None:
         return None
     suggested = advice(name, column.spellings, column.tally.distinct, clean=True)
     return suggested and suggested.spelling
+
+
+def spelling_in(column: Column) -> Spelling | None:
+    """What makes a survey of later rows read them as this fitted column does."""
+    if isinstance(column, RankColumn) and column.from_text:
+        return column
+    return column.spelling if isinstance(column, NumberColumn | DateColumn) else None
 
 
 def _survey_partition(
@@ -216,7 +228,7 @@ def _survey_column(
     alone: bool,
 ) -> ColumnSurvey:
     kind = dtypes.kind_of(series)
-    if kind == "text" and spelling is not None:
+    if spelling is not None and (kind == "text" or isinstance(spelling, OrderedColumn)):
         survey, values = _survey_spelt(series, spelling)
     elif kind in ("text", "category", "boolean"):
         survey, values = _survey_levels(series, kind, alone)
@@ -275,6 +287,8 @@ def _survey_spelt(series: pd.Series, spelling: Spelling) -> tuple[ColumnSurvey, 
         # A cell that was not among the examples is in another spelling.
         return _unreadable(series.count()), None
     missing = values.is_missing()
+    if isinstance(spelling, RankColumn):
+        return ColumnSurvey("category", int((~missing).sum())), values
     strays = int((series[missing].dropna().astype(str).str.strip() != "").sum())
     survey = ColumnSurvey("number", int((~missing).sum()), details={"bits": 64}, strays=strays)
     if isinstance(spelling, DateSpelling):
