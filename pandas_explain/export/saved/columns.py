@@ -69,7 +69,13 @@ def _fields_of_kind(column: Column) -> Json:
         case DurationColumn():
             return {"kind": "duration", "unit": column.unit}
         case RankColumn():
-            return {"kind": "ordered_category", "levels": list(map(plain_json, column.levels))}
+            return {
+                "kind": "ordered_category",
+                "levels": list(map(plain_json, column.levels)),
+                "from_text": column.from_text,
+                "variants": list(map(list, column.variants)),
+                "off_scale": list(column.off_scale),
+            }
     assert isinstance(column, CategoryColumn)
     levels = list(map(plain_json, column.levels))
     return {
@@ -161,22 +167,34 @@ def _duration_column(field: Field, **common: Any) -> Column:
 
 
 def _rank_column(field: Field, **common: Any) -> Column:
-    return RankColumn(**common, median=0, levels=field["levels"].levels(1))
+    levels = field["levels"].levels(1)
+    return RankColumn(
+        **common,
+        median=0,
+        levels=levels,
+        from_text=field.get("from_text", False).flag(),
+        variants=_variants(field, levels),
+        off_scale=tuple(item.text() for item in field.get("off_scale", []).items()),
+    )
 
 
-def _category_column(field: Field, **common: Any) -> Column:
-    levels = field["levels"].levels(1, MOST_LEVELS)
+def _variants(field: Field, levels: tuple[Level, ...]) -> tuple[tuple[str, str], ...]:
     variants = _text_pairs(field.get("variants", []))
     texts = [*levels, *(spelling for spelling, _ in variants)]
     if len(set(texts)) < len(texts) or any(level not in levels for _, level in variants):
         raise field["variants"].not_a("pairs of another spelling and one of the levels")
+    return variants
+
+
+def _category_column(field: Field, **common: Any) -> Column:
+    levels = field["levels"].levels(1, MOST_LEVELS)
     column = CategoryColumn(
         **common,
         levels=levels,
         pooled=field["pooled"].flag(),
         pooled_alike=field.get("pooled_alike", True).flag(),
         height=field.get("height", 1).positive(),
-        variants=variants,
+        variants=_variants(field, levels),
     )
     if column.boolean and not column.had_missing and len(levels) < 2:
         raise field["levels"].not_a("both true and false")

@@ -72,6 +72,8 @@ def _value(column: OrderedColumn, sql: str, dialect: Dialect) -> tuple[str, tupl
 
 
 def _gap(column: OrderedColumn, sql: str, dialect: Dialect, missing: bool) -> list[str]:
+    if isinstance(column, RankColumn):
+        return _levels(column, column.levels, sql, dialect, unlisted=missing)
     value, nan = _value(column, sql, dialect)
     if missing:
         return _any([f"{value} IS NULL", *([nan[0].format(sql)] if nan else [])])
@@ -83,7 +85,9 @@ def _range(
 ) -> list[str]:
     column = condition.column
     if isinstance(column, RankColumn):
-        return _ranks(condition, column.levels, sql, dialect)
+        # Unseen values go with the missing ones, so that side is written by the other levels.
+        listed = [level for at, level in enumerate(column.levels) if condition.holds(at) != missing]
+        return _levels(column, listed, sql, dialect, unlisted=missing)
     value, nan = _value(column, sql, dialect)
     tests = _tests(condition, value, dialect)
     nan_passes = dialect.nan_is_greatest and condition.high is None
@@ -155,20 +159,15 @@ def _as_numbers(
     ]
 
 
-def _ranks(condition: Range, levels: Sequence[Level], name: str, dialect: Dialect) -> list[str]:
-    """A range of an ordered category, as a list of its levels.
-
-    Unseen values go with the missing ones, so that side is written as NOT IN the other levels.
-    """
-    listed = [
-        level
-        for rank, level in enumerate(levels)
-        if condition.takes_missing != condition.holds(rank)
-    ]
-    if not listed:
-        return [ALWAYS if condition.takes_missing else NEVER]
-    test = _membership(name, listed, condition.takes_missing, literals.are_text(levels), dialect)
-    return _any([test, f"{name} IS NULL"]) if condition.takes_missing else [test]
+def _levels(
+    column: RankColumn, levels: Sequence[Level], name: str, dialect: Dialect, unlisted: bool
+) -> list[str]:
+    """The value is one of these levels, or with `unlisted` it is anything else or missing."""
+    if not levels:
+        return [ALWAYS if unlisted else NEVER]
+    listed = [spelling for level in levels for spelling in column.spellings_of(level)]
+    test = _membership(name, listed, unlisted, literals.are_text(column.levels), dialect)
+    return _any([test, f"{name} IS NULL"]) if unlisted else [test]
 
 
 def _among(condition: Among, name: str, dialect: Dialect) -> list[str]:

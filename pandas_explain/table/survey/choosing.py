@@ -109,7 +109,7 @@ class Chooser:
         """The column with its scaling, followed by its missing-value indicator if it gets one."""
         surveyed, auto = self.survey.columns[column.name], self.scale == "auto"
         column = auto_scaled(column, surveyed.statistics, self.objective) if auto else column
-        if not self.clean or not isinstance(column, NumberColumn | DateColumn | DurationColumn):
+        if not self.clean or not isinstance(column, OrderedColumn):
             return [column]
         if self.survey.missing_share(column.name) < _MANY_GAPS:
             return [column]
@@ -212,7 +212,7 @@ class Chooser:
             "spread": stats.spread(self.scale, survey.weight),
             "had_missing": stats.count < survey.rows,
         }
-        details = surveyed.details | scaling | {"name": name}
+        details: dict[str, Any] = {**surveyed.details, **scaling, "name": name}
         details |= {"from_text": True} if plain_text else {}
         if isinstance(reader := details.get("spelling"), OrderedColumn):
             return replace(reader, **scaling)
