@@ -239,6 +239,49 @@ class ExplainCluster:
         options = options_from(fit_options, "sweep")
         return Sweep(fit_each(self._frame, ks, options, asked=ks is not _DEFAULT_KS))
 
+    def rollup(
+        self,
+        by: Hashable,
+        *,
+        date: Hashable | None = None,
+        amount: Hashable | None = None,
+        order: Hashable | None = None,
+        mix: Hashable | None = None,
+        as_of: Any = None,
+    ) -> Any:
+        """Turn order lines into one row per customer, in the frame's own engine.
+
+        Any other column is carried along if each customer has one value in it.
+
+        Parameters
+        ----------
+        by : column name
+            The customer. It becomes the index in pandas, and else the first column. Rows
+            without one are left out, with a warning.
+        date : column name, optional
+            Gives `days_since_last` and `days_since_first`, in calendar days.
+        amount : column name, optional
+            Gives `spend`, refunds included, and `spend_per_order`. It may be a product of
+            columns, written as ``"Quantity * UnitPrice"``.
+        order : column name, optional
+            `orders` counts its distinct values; without it, distinct days; without those, rows.
+        mix : column name, optional
+            Gives `share_<value>` for its six largest values: the share of the customer's
+            positive amounts, or of their rows.
+        as_of : date or ISO 8601 text, optional
+            The day to count up to, by default the latest one. Later rows are left out.
+
+        Examples
+        --------
+        >>> import pandas as pd, pandas_explain
+        >>> lines = pd.DataFrame({"customer": ["a", "b", "a"], "paid": [20, 5, 10]})
+        >>> lines.explain_cluster.rollup("customer", amount="paid")["spend"].to_dict()
+        {'a': 30, 'b': 5}
+        """
+        from .table.rollup import rollup
+
+        return rollup(self._frame, by, as_of, date=date, amount=amount, order=order, mix=mix)
+
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_"):
             from .cluster_tree import ClusterTree
@@ -250,5 +293,5 @@ class ExplainCluster:
                     f"tree = df.explain_cluster.fit(k=5), then tree.{name}{call}."
                 )
         raise AttributeError(
-            f"df.explain_cluster has no {name!r}. It has segment, fit, explain and sweep."
+            f"df.explain_cluster has no {name!r}. It has segment, fit, explain, sweep and rollup."
         )

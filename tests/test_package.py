@@ -34,7 +34,13 @@ def test_public_names_are_the_promised_ones():
         load"""
     assert public(pandas_explain) == set(promised.split())
     assert all(getattr(pandas_explain, name) for name in pandas_explain.__all__)
-    assert public(pd.DataFrame().explain_cluster) == {"fit", "segment", "explain", "sweep"}
+    assert public(pd.DataFrame().explain_cluster) == {
+        "fit",
+        "segment",
+        "explain",
+        "sweep",
+        "rollup",
+    }
     assert public(pandas_explain.Rule) == {"mask"}
     members = """labels predict rules names centers columns skipped cost reference_cost price
         agreement nodes summary profile importance why stability prune prune_to split

@@ -8,7 +8,16 @@ import pandas as pd
 from .base import LABELS, WEIGHTS, Partition, Source, is_dask
 from .pandas import FrameSource
 
-__all__ = ["LABELS", "WEIGHTS", "Partition", "Source", "in_pandas", "is_frame", "source_of"]
+__all__ = [
+    "LABELS",
+    "WEIGHTS",
+    "Partition",
+    "Source",
+    "engine_of",
+    "in_pandas",
+    "is_frame",
+    "source_of",
+]
 
 # Frames are known by package and class, so that no engine is imported to recognise another's.
 # The file of each source has the name of its extra.
@@ -46,6 +55,11 @@ def source_of(frame: object) -> Source:
 def is_frame(value: object) -> bool:
     """Whether `source_of` takes it."""
     return isinstance(value, pd.DataFrame) or _source_location(value) is not None
+
+
+def engine_of(frame: object) -> str:
+    """For a frame that `source_of` takes: "pandas", or the name of its engine's extra."""
+    return (_source_location(frame) or ("pandas",))[0]
 
 
 def in_pandas(frame: object, argument: str, fix: str = "") -> pd.DataFrame:

@@ -43,6 +43,15 @@ def kind_of_type(stored: pa.DataType) -> Kind:
     return next((kind for holds, kind in _KINDS if holds(value_type(stored))), "other")
 
 
+def decoded(data: Any, names: Sequence[str]) -> pa.Table:
+    """A table or batch under these names, without encodings that Arrow cannot sort."""
+    types = [
+        pa.large_string() if kind_of_type(stored) == "text" else value_type(stored)
+        for stored in data.schema.types
+    ]
+    return pa.table(data).rename_columns(names).cast(pa.schema(zip(names, types, strict=True)))
+
+
 def with_ordered(data: Any, enums: Sequence[int]) -> Any:
     """A table or batch whose dictionaries at these positions are ordered, as enums are.
 
