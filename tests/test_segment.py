@@ -143,21 +143,21 @@ def test_a_category_is_named_by_what_it_holds():
     assert "not in" in str(tree.rules[0])
     assert sorted(name.lower() for name in tree.names.values()) == [
         "dsl",
-        "high tenure, fiber optic",
-        "low tenure, fiber optic",
+        "fiber optic, long tenure",
+        "fiber optic, short tenure",
     ]
 
 
 def test_names_follow_edits_until_the_user_gives_one(shop):
     tree = segment(shop, 1).split(0, "age", 50)
-    assert set(tree.names.values()) == {"Low age", "High age"}
-    named = pickle.loads(pickle.dumps(tree.rename({"Low age": "Young"}))).with_data(shop)
+    assert set(tree.names.values()) == {"Younger", "Older"}
+    named = pickle.loads(pickle.dumps(tree.rename({"Younger": "Young"}))).with_data(shop)
     edited = named.split(1, "line", "Satellite").split(2, "line", "Satellite")
     assert set(edited.names.values()) == {
         "Young",
-        "High age",
-        "Satellite, low age",
-        "Satellite, high age",
+        "Older, Copper wire or Fiber optic",
+        "Younger, Satellite",
+        "Older, Satellite",
     }
     assert shop.explain_cluster.fit(1).split(0, "age", 50).names == {0: "Cluster 0", 1: "Cluster 1"}
 

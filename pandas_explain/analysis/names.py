@@ -1,87 +1,225 @@
-"""Short, distinct and true names for clusters."""
+"""Short, distinct and true names for clusters.
+
+A name is the cuts that lead to a cluster, in the tree's order. It always has the last cut, and two
+leaves of one parent have the same words before that.
+"""
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import combinations
 
-from ..model.model import Model, default_name
-from ..model.tree import Label
-from .traits import Trait, traits
+from ..model.model import Model
+from ..model.tree import ROOT, Label
+from .traits import STANDS_OUT, Describer, Trait, Traits
 
-_USUAL_TRAITS, _MOST_TRAITS = 2, 3
-# Beyond this many letters, one trait that tells a cluster apart is better than two.
-_SHORT = 48
-# In standard deviations from all rows.
-_WORTH_A_WORD = 0.5
+_LONGEST, _BRIEF = 60, 50
+# The letters that a column or a value may take. Each is tried until a tree's names all fit.
+_WORD_LIMITS = (34, 26, 20, 14, 10)
+# An earlier cut is worth saying if it parts off this many times the rows that it leads to.
+_WORTH_SAYING = 0.15
+# In standard deviations from all rows. Nearer than this, a bound says more than "high" or "low".
+_SHOWS = 0.1
+_BOUND = re.compile(r"\d or less|\d or more|over -?\d|\d to ")
+
+
+@dataclass
+class _Siblings:
+    """The one or two clusters that a cut ends in, or a cluster of several leaves."""
+
+    traits: dict[Label, Traits]
+    #: For each column that is cut on the way, the rows that this parts off. The last cut's is last.
+    path: dict[Hashable, int]
+    rows: int
+    #: The columns that the names must have, and those of them that must give their bounds.
+    needed: set[Hashable]
+    exact: set[Hashable] = field(default_factory=set)
+    #: Whether the names had no room for any earlier cut.
+    is_cramped: bool = False
+
+    def words(self, label: Label, column: Hashable) -> str:
+        is_last = column == next(reversed(self.path))
+        # An earlier cut is worded alike for both siblings, in words that are true of each.
+        alike = [found[column] for at, found in self.traits.items() if at == label or not is_last]
+        is_plain = len({t.words for t in alike}) == 1 and max(t.strength for t in alike) >= _SHOWS
+        trait = self.traits[label][column]
+        return trait.words if is_plain and column not in self.exact else trait.exact
+
+    def names(self, columns: set[Hashable]) -> dict[Label, str]:
+        said = [column for column in self.path if column in columns]
+        return {label: ", ".join(self.words(label, c) for c in said) for label in self.traits}
+
+    def best_names(self) -> dict[Label, str]:
+        """With the earlier cuts that part off the most rows, as far as there is room."""
+        columns, earlier = set(self.needed), []
+        for column, rows in self.path.items():
+            words, *other_words = {self.words(label, column) for label in self.traits}
+            if column not in columns and not other_words and rows >= _WORTH_SAYING * self.rows:
+                earlier.append((bool(_BOUND.search(words)), rows, column))
+        for is_bound, _, column in sorted(earlier, key=lambda cut: (cut[0], -cut[1])):
+            # A bound takes long to say, so it comes last, and never makes a third trait.
+            room = {1: _LONGEST, 2: 0 if is_bound else _BRIEF}.get(len(columns), 0)
+            if max(map(len, self.names(columns | {column}).values())) <= room:
+                columns.add(column)
+        self.is_cramped = bool(earlier) and len(columns) < 2
+        return self.names(columns)
 
 
 def suggest_names(model: Model) -> dict[Label, str]:
-    found = traits(model)
-    words = {label: {trait.words for trait in candidates} for label, candidates in found.items()}
-    attempts = {
-        label: list(_ever_longer(candidates, [words[other] for other in found if other != label]))
-        or ["All rows" if len(found) == 1 else default_name(label)]
-        for label, candidates in found.items()
-    }
-    for _ in range(max(map(len, attempts.values()))):
-        taken = Counter(options[0] for options in attempts.values())
-        attempts = {
-            label: options[1:] if taken[options[0]] > 1 and len(options) > 1 else options
-            for label, options in attempts.items()
-        }
-    return _distinct({label: attempts[label][0] for label in model.names}, {})
+    return _distinct(names_under(model, ROOT), {})
+
+
+def names_under(model: Model, top: int, longest: int = _LONGEST) -> dict[Label, str]:
+    """Names for the clusters under a node, from the cuts below it. They begin in lower case."""
+    attempts = []
+    for limit in _WORD_LIMITS:
+        names, is_cramped = _names(model, top, limit)
+        faults = sum(len(name) > longest for name in names.values())
+        faults += is_cramped and limit == _WORD_LIMITS[0]
+        attempts.append((faults + len(names) - len(set(names.values())), names))
+        if not attempts[-1][0]:
+            break
+    names = min(attempts, key=lambda attempt: attempt[0])[1]
+    return _numbered({label: _fitted(name, longest) for label, name in names.items()}, {})
 
 
 def with_suggested_names(model: Model) -> Model:
-    """If the tree names its own clusters, name anew those that the user has not."""
+    """If the tree names its clusters, name anew those that the user has not."""
     if not model.settings.suggests_names:
         return model
     kept = {label: model.names[label] for label in model.named}
-    return replace(model, names=_distinct(suggest_names(model), kept))
+    return replace(model, names=_distinct(names_under(model, ROOT), kept))
 
 
-def _distinguishing(candidates: Sequence[Trait], others: Sequence[set[str]]) -> list[Trait]:
-    """The first trait, then each time the one that the fewest other clusters still share."""
-    chosen = [trait for trait in candidates if trait.strength >= _WORTH_A_WORD][:1] or list(
-        candidates[:1]
-    )
-    while len(chosen) < _MOST_TRAITS:
-        named = {trait.column.name for trait in chosen}
-        rivals = [words for words in others if all(had.words in words for had in chosen)]
-        left = [trait for trait in candidates if trait.column.name not in named]
-        shared = {trait: sum(trait.words in words for words in rivals) for trait in left}
-        left = [trait for trait in left if shared[trait] < len(rivals)] if rivals else left
-        if not rivals:
-            # The name is distinct already, so another trait must be strong and brief.
-            strong = [trait for trait in left if trait.strength >= _WORTH_A_WORD]
-            brief = [trait for trait in strong if len(_joined([*chosen, trait])) <= _SHORT]
-            left = brief if len(chosen) < _USUAL_TRAITS else []
-        if not left:
+def is_true_name(model: Model, label: Label, name: str) -> bool:
+    """Whether a name consists of traits that the cluster has now."""
+    wordings = (Describer(model, limit).of_clusters()[label] for limit in _WORD_LIMITS)
+    found = [trait for wording in wordings for trait in wording.values()]
+    any_trait = "|".join(re.escape(words) for t in found for words in (t.words, t.exact))
+    pattern = rf"(?i)(?:{any_trait})(?:, (?:{any_trait}))*(?: \(\d+\))?"
+    return bool(re.fullmatch(pattern, name)) or name == suggest_names(model)[label]
+
+
+def _names(model: Model, top: int, limit: int) -> tuple[dict[Label, str], bool]:
+    found = Describer(model, limit).of_clusters()
+    groups = _grouped(model, top, found)
+    while True:
+        names = {label: name for group in groups for label, name in group.best_names().items()}
+        group_of = {label: group for group in groups for label in group.traits}
+        alike = (pair for pair in combinations(names, 2) if names[pair[0]] == names[pair[1]])
+        if not any(_told_apart({label: group_of[label] for label in pair}) for pair in alike):
             break
-        chosen.append(min(left, key=lambda trait: (not trait.in_rule, shared[trait])))
-    return chosen
+    for label, name in names.items():
+        if top == ROOT and len(names) > 1 and len(group_of[label].path) < 2:
+            names[label] = _with_typical_trait(name, found[label])
+        if len(model.tree.clusters[label]) > 1 and not name:
+            names[label] = _alternatives(model, label, limit) or names[label]
+    rest = "all rows" if len(model.names) == 1 else "all others"
+    names = {label: names[label] or rest for label in model.names if label in names}
+    return names, any(group.is_cramped for group in groups)
 
 
-def _ever_longer(candidates: Sequence[Trait], others: Sequence[set[str]]) -> Iterator[str]:
-    """Names to try in turn, until one is distinct."""
-    chosen = _distinguishing(candidates, others)
-    if chosen:
-        yield _joined(chosen)
-        yield _joined([trait._replace(words=trait.exact) for trait in chosen])
-        ruled = [trait._replace(words=trait.exact) for trait in candidates if trait.in_rule]
-        yield _joined(ruled[:_MOST_TRAITS] or chosen)
+def _grouped(model: Model, top: int, found: Mapping[Label, Traits]) -> list[_Siblings]:
+    tree, nodes, under = model.tree, model.figures.nodes, set(model.tree.below(top))
+    groups: dict[Hashable, _Siblings] = {}
+    for label, leaves in tree.clusters.items():
+        if under.isdisjoint(leaves):
+            continue
+        cuts, at = [], next(leaf for leaf in leaves if leaf in under)
+        while at != top:
+            parent = tree.parents[at]
+            name = tree.branches[parent].split.column.name
+            if name in found[label] and found[label][name].in_rule:
+                cuts.append((name, nodes[parent].rows - nodes[at].rows))
+            at = parent
+        path: dict[Hashable, int] = Counter()
+        for name, rows in reversed(cuts):
+            path[name] += rows
+        last = {name for name, _ in cuts[:1]}
+        path = {name: path[name] for name in sorted(path, key=last.__contains__)}
+        key = tree.parents.get(leaves[0]) if len(leaves) == 1 else (label,)
+        group = groups.setdefault((key, *path), _Siblings({}, path, 0, last))
+        group.rows += model.figures.clusters[label].rows
+        group.traits[label] = found[label]
+    return list(groups.values())
 
 
-def _joined(chosen: Sequence[Trait]) -> str:
-    text = ", ".join(trait.words for trait in chosen)
-    # The user's own words keep their case.
-    ours = text.startswith(("low ", "mid ", "high ", "early ", "late ", "no ", "mostly "))
-    return text[0].upper() + text[1:] if ours else text
+def _told_apart(pair: Mapping[Label, _Siblings]) -> bool:
+    """Make two equal names say the first cut in which they differ. False if there is none left."""
+    columns = [column for group in pair.values() for column in group.path]
+    for column, exactly in ((column, exactly) for exactly in (False, True) for column in columns):
+        first, second = (group.traits[label].get(column) for label, group in pair.items())
+        if (
+            first
+            and second
+            and (first.exact != second.exact if exactly else first.words != second.words)
+        ):
+            groups = [group for group in pair.values() if column in group.path]
+            if any(column not in (group.exact if exactly else group.needed) for group in groups):
+                for group in groups:
+                    group.needed.add(column)
+                    group.exact |= {column} if exactly else set()
+                return True
+    return False
+
+
+def _repeats(trait: Trait, other: Trait) -> bool:
+    """Whether two traits are likely to be one fact: two blank answers, or wage and log_wage."""
+    stems = sorted(
+        (re.sub(r"[\W\d_]", "", str(t.column.name).lower()) for t in (trait, other)), key=len
+    )
+    return (
+        abs(trait.strength - other.strength) < 1e-6
+        or all(each.words.endswith(" recorded") for each in (trait, other))
+        or (len(stems[0]) > 2 and stems[0] in stems[1])
+    )
+
+
+def _with_typical_trait(name: str, found: Traits) -> str:
+    """A name of a single cut, or of none, has room for what else stands out most."""
+    said = [trait for trait in found.values() if trait.in_rule]
+    for trait in found.values():
+        longer = f"{name}, {trait.words}" if name else trait.words
+        is_new = not trait.in_rule and not any(_repeats(trait, other) for other in said)
+        if is_new and trait.strength >= STANDS_OUT and len(longer) <= _BRIEF:
+            return longer
+    return name
+
+
+def _alternatives(model: Model, label: Label, limit: int) -> str:
+    """The parts of a merged cluster by their bounds, or nothing if that takes too long."""
+    describer, parts = Describer(model, limit), []
+    # Without a weight, the figure vouches for nothing, and so the words are the rule's alone.
+    figure = model.figures.clusters[label]._replace(weight=0)
+    for term in model.tree.terms[label]:
+        found = describer.traits(figure, [term], model.tree.clusters[label])
+        parts.append(" and ".join(trait.exact for trait in found.values()))
+    name = ", or ".join(parts)
+    return name if all(parts) and len(name) <= _LONGEST else ""
+
+
+def _fitted(name: str, longest: int) -> str:
+    """In a deep tree, a name may have to lose its first cuts, and take a number in their place."""
+    if len(name) <= longest:
+        return name
+    while len(name) > longest - 5 and " " in name:
+        name = name.partition(", " if ", " in name else " ")[2]
+    return name
 
 
 def _distinct(names: Mapping[Label, str], kept: Mapping[Label, str]) -> dict[Label, str]:
+    # A word such as eFG% or iPhone keeps its case.
+    capitalised = {
+        label: name if re.match(r"\S+[A-Z]", name) else name[0].upper() + name[1:]
+        for label, name in names.items()
+    }
+    return _numbered(capitalised, kept)
+
+
+def _numbered(names: Mapping[Label, str], kept: Mapping[Label, str]) -> dict[Label, str]:
     taken = Counter((dict(names) | dict(kept)).values())
     return {
         label: kept.get(label) or (name if taken[name] == 1 else f"{name} ({label})")

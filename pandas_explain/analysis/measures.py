@@ -1,0 +1,117 @@
+"""How English says that a measure is low or high, and that an answer is yes or no."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from ..model.model import Model
+from ..summary.column_words import is_question
+from ..table.columns import DateColumn, DurationColumn, NumberColumn, OrderedColumn
+
+_TIME_UNITS = "years|months|weeks|days|hours|minutes|seconds"
+_PERSON = r"(?:(?:customer|client|user|respondent|current) )?"
+_BIRTH = r"(?:year|date) (?:of )?(?:birth|born)|birth ?(?:year|date|day)|born|dob|yob"
+# A pattern for a column's words, then how to say low and high. The first that matches is used.
+_MEASURES = (
+    (
+        rf"{_PERSON}age(?: (?:in )?years| group| band| range)?|old|alter|edad|âge|idade|età",
+        ("younger", "older"),
+    ),
+    (rf"{_PERSON}(?:{_BIRTH})", ("born earlier", "born later")),
+    (r"recency|days since last(?: order| purchase)?", ("recent", "less recent")),
+    (r"days since first(?: order| purchase)?", ("newer", "longer-standing")),
+    (r"height", ("shorter", "taller")),
+    (r"(?:\w+ )?(?:tenure|duration|length|distance)", ("short {}", "long {}")),
+    (r"(?:\w+ )?size", ("small {}", "large {}")),
+    (r"(?:(?!per |last |this )\w+ )?year|month|week|hour|day of \w+", ("earlier {}", "later {}")),
+    (r"(?:work )?experience|education|school(?:ing)?", ("less {}", "more {}")),
+)
+_NUMBER_OF = re.compile(r"(?:total )?(?:number|count|no|nb|n) (?:of )?(?=.*(?:s|children)\b)")
+_COUNTED = re.compile(rf"{_TIME_UNITS}|children|people|kids|orders|visits|purchases|transactions")
+# Plurals that are sums of money, and so high rather than many.
+_MONEY = re.compile(
+    r"balance|debt|discount|income|profit|revenue|spend|assets|(?:charge|cost|earning|expense|fee"
+    r"|payment|price|profit|revenue|sale|saving|wage)s"
+)
+_ADJECTIVE = re.compile(r"\w{2,}(?:[^e]ed|ive|ful|ous|less|[^ct]able)|(?:fe)?male|urban|single")
+_NOUN = re.compile(
+    r"(?:\w+ )?(?:\w+(?:ship|ance|ment|tion|ness)|service|support|partner|loan|mortgage|children)"
+)
+
+
+class Measure(NamedTuple):
+    """The words for an ordered column."""
+
+    name: str
+    #: What it counts, such as "web visits" for NumWebVisits. None if it is no count.
+    things: str | None
+    #: Low, then high. None for two values such as 1 and 2, which are more often codes.
+    ends: tuple[str, str] | None
+
+    @classmethod
+    def of(cls, model: Model, column: OrderedColumn, name: str) -> Measure:
+        edges = model.distributions[column.name].edges if model.distributions else None
+        is_whole = isinstance(column, NumberColumn) and column.whole
+        outer = [0.0] if edges is None or not len(edges) else edges[[0, -1]]
+        # Small numbers from 1 up are likely to be ratings, even of "Movies".
+        is_rating = is_whole and all(1 < column.unscale(edge) < 10 for edge in outer)
+        may_be_count = is_whole and (not is_rating or bool(_COUNTED.search(name)))
+        things = _counted(name, may_be_count) if isinstance(column, NumberColumn) else None
+        if is_rating and edges is not None and len(edges) < 2:
+            return cls(name, things, None)
+        return cls(name, things, _ends(column, name, things, is_rating))
+
+    def exactly(self, value: str) -> str:
+        name, things = self.name, self.things
+        if value == "0":
+            is_noun = things or _MONEY.search(name) or _NOUN.fullmatch(name)
+            return f"no {things or name}" if is_noun else f"zero {name}"
+        if things and value != "1":
+            return f"{value} {things}"
+        return (
+            f"1 {things[:-1]}"
+            if things and re.fullmatch(r"\w+[^e]s", things)
+            else f"{name}: {value}"
+        )
+
+
+def _counted(name: str, may_be_count: bool) -> str | None:
+    if number_of := _NUMBER_OF.match(name):
+        return name[number_of.end() :]
+    phrase = re.split(r" (?:of|per|since|in|on|to|with|at|last) ", name)[0].split() or [""]
+    first, head = phrase[0], phrase[-1]
+    if re.fullmatch(_TIME_UNITS, first) or re.fullmatch(_TIME_UNITS, head):
+        return name
+    is_plural = _COUNTED.fullmatch(head) or re.fullmatch(r"[a-z]{2,}[^isuao'](?<!ic)s", head)
+    return name if may_be_count and is_plural and not _MONEY.fullmatch(head) else None
+
+
+def _ends(column: OrderedColumn, name: str, things: str | None, is_rating: bool) -> tuple[str, str]:
+    for pattern, (low, high) in _MEASURES:
+        # A score for recency is high where the days are few.
+        if re.fullmatch(pattern, name.lower()) and not (is_rating and name == "recency"):
+            return low.format(name), high.format(name)
+    if things:
+        return f"fewer {things}", f"more {things}"
+    if isinstance(column, DateColumn):
+        return f"earlier {name}", f"later {name}"
+    if isinstance(column, DurationColumn):
+        return f"short {name}", f"long {name}"
+    if is_question(column.name):
+        return f"{name}: low", f"{name}: high"
+    return f"low {name}", f"high {name}"
+
+
+def yes_or_no(words: str, yes: bool) -> str:
+    """Grammatical for any column: where its part of speech is not plain, "housing: no"."""
+    verb, _, rest = words.partition(" ")
+    if verb == "is" and rest:
+        return rest if yes else f"not {rest}"
+    if verb == "has" and _NOUN.fullmatch(rest):
+        return words if yes else f"no {rest}"
+    if _ADJECTIVE.fullmatch(words):
+        return words if yes else f"not {words}"
+    if _NOUN.fullmatch(words) and not re.match(r"(?:not?|has|\w+ed|\w+s) ", words):
+        return f"with {words}" if yes else f"no {words}"
+    return f"{words}: {'yes' if yes else 'no'}"
