@@ -12,8 +12,10 @@ from scipy.spatial.distance import cdist
 
 from .arrays import Floats, Ints
 
-# Up to this many groups, a dense product beats the set-up time of a sparse one.
-_FEW_GROUPS = 32
+# Up to so many multiplications, a dense product beats the set-up time of a sparse one.
+_DENSE_PRODUCT = 400_000
+# Up to so many centres, one product with all of them is quicker than subtracting each row's.
+_FEW_CENTERS = 16
 # So many distances are held at a time, which keeps them in the processor's cache.
 _CACHED_DISTANCES = 2**16
 # Up to so many multiplications, OpenBLAS has a product that copies nothing and is twice as fast.
@@ -85,7 +87,7 @@ class Points:
         n = len(self)
         if k == 1:
             members = weights[None]
-        elif k <= _FEW_GROUPS:
+        elif k * n * (self.n_numbers + 1) <= _DENSE_PRODUCT:
             members = np.zeros((k, n))
             members.ravel()[labels.astype(np.intp, copy=False) * n + np.arange(n)] = weights
         else:
@@ -173,7 +175,7 @@ class Points:
 
     def assigned_squares(self, centers: Floats, labels: Ints) -> Floats:
         """`assigned_distances` at power 2, to ten digits or more, and faster for a few centres."""
-        if len(centers) > _FEW_GROUPS // 2:
+        if len(centers) > _FEW_CENTERS:
             return self.assigned_distances(centers, labels, 2)
         products = self.products(-2 * centers) + np.einsum("ij,ij->i", centers, centers)[:, None]
         places = labels * len(self) + np.arange(len(self)) if len(centers) > 1 else slice(None)
@@ -217,5 +219,5 @@ def first_match(losses: Floats, lowest: Floats) -> Ints:
 def _cancels(centers: Floats, norms: Floats) -> bool:
     """Whether two centres are so close, for their size, that |x|² − 2xc + |c|² confuses them."""
     some = slice(None, None, 1 + len(centers) // 64)
-    gaps = norms[some, None] + norms - 2 * centers[some] @ centers.T
-    return bool(np.count_nonzero(gaps < 1e-9 * norms) > len(gaps))
+    gaps = norms[some, None] - 2 * centers[some].dot(centers.T)
+    return bool(np.count_nonzero(gaps < (1e-9 - 1) * norms) > len(gaps))

@@ -43,7 +43,7 @@ class JointSweep:
         rises -= losses.take(self.labels * n + np.arange(n))
         rises *= problem.weights / cost
         # No move can gain more than the whole cost, so a cap loses nothing and fits a float32.
-        rises = np.minimum(rises, 2, out=rises).astype(np.float32)
+        rises = np.minimum(rises, 2, out=np.empty(rises.shape, np.float32))
         rises *= self._wrong_turns == 1
         if_left, if_right = self._under @ rises
         gains, cuts = self._best_cuts(if_left - self._goes_left * (if_left + if_right), cost)

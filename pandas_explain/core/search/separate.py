@@ -133,7 +133,8 @@ def _best_cell(
             row_counts.sum() - counts < least * (k - on_left)
         )
         problem.budget.spend(10, 4 * len(rows) * bins.width)
-    scale = np.maximum(smaller, 1) ** -float(balance)
+    scales = np.maximum(np.arange(k, dtype=np.float32), 1) ** -float(balance)
+    scale = scales.take(smaller.astype(np.intp))
     regrets = (regrets + floor) * scale
     np.putmask(regrets, forbidden, np.inf)
     cells = regrets.reshape(bins.width, -1).argmin(axis=1) + np.arange(0, len(regrets), bins.size)
@@ -143,10 +144,8 @@ def _best_cell(
     if len(cells) <= 1:
         return int(cells[0]) if len(cells) else None
     left = np.array([bins.goes_left(_cut_at(problem, cell), rows) for cell in cells.tolist()])
-    # (finalists, clusters, rows)
-    apart = estimates.table[1, :, cells][:, :, None] - left.astype(np.float32)[:, None, :]
-    apart *= apart
-    apart *= _OUT_OF_REACH
-    exact = np.maximum(apart, node.regrets, out=apart).min(axis=1).sum(axis=1)
+    # (finalists, clusters, rows). No regret exceeds 1, so adding 1 puts a cluster out of reach.
+    apart = (estimates.table[1, :, cells] > 0)[:, :, None] != left[:, None, :]
+    exact = (node.regrets + apart).min(axis=1).sum(axis=1)
     jitter = problem.rng.lognormal(0, noise, len(cells))
     return int(cells[((exact + floor) * scale[cells] * jitter).argmin()])
