@@ -38,7 +38,7 @@ $(VENV)/.package: pyproject.toml
 	touch $@
 
 $(VENV)/.test: $(VENV)/.package requirements/test.txt
-	$(PIP) --editable '.[plot,dask]' --requirement requirements/test.txt
+	$(PIP) --editable '.[plot,dask,excel]' --requirement requirements/test.txt
 	touch $@
 
 $(VENV)/.ci: $(VENV)/.test requirements/ci.txt

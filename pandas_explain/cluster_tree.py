@@ -13,7 +13,7 @@ import pandas as pd
 
 from .analysis.names import suggest_names, with_suggested_names
 from .analysis.notes import lone_clusters, notes, tiny_clusters_note
-from .editing import edits, merging, pruning
+from .editing import edits, merging, pruning, rewording
 from .export import tables
 from .export.html_table import html_table
 from .export.text import to_text
@@ -290,6 +290,44 @@ class ClusterTree:
         """Return a tree with new names. The keys are clusters, or their present names."""
         return ClusterTree(edits.rename(self._model, mapping), self._rows)
 
+    def with_wording(
+        self,
+        *,
+        rows: str | None = None,
+        columns: Mapping[Any, str | None] | None = None,
+        units: Mapping[Any, str | None] | None = None,
+    ) -> ClusterTree:
+        """Return the same tree with words for people, which are saved with it.
+
+        Suggested names, the report, the workbook, plots and the widget use them. Rules as text,
+        SQL and DataFrames keep the real names. Each call adds to the words given before.
+
+        Parameters
+        ----------
+        rows : str, optional
+            What the rows are, in the plural, such as "customers".
+        columns : dict, optional
+            Words for columns, as they would stand within a sentence. None takes them back.
+        units : dict, optional
+            Units for columns of numbers. A currency's sign goes before the number, and any
+            other unit after it. Numbers are not converted. None takes a unit back.
+
+        Examples
+        --------
+        >>> import pandas as pd, pandas_explain
+        >>> tree = pd.DataFrame({"inc": [20_000, 25_000, 80_000, 90_000]}).explain_cluster.fit(k=2)
+        >>> tree = tree.with_wording(rows="homes", columns={"inc": "income"}, units={"inc": "$"})
+        >>> "the homes where income is <b>over $50,000</b>" in tree.report()
+        True
+        """
+        frame_names = [] if self._rows is None else self._rows.source.names
+        model = rewording.reworded(self._model, frame_names, rows, columns, units)
+        if columns or units:
+            renewed = with_suggested_names(model).names
+            # As after any change of name, a note that gives the old one is dropped.
+            model = replace(edits.rename(model, renewed), named=model.named)
+        return ClusterTree(model, self._rows)
+
     def with_data(self, df: Any) -> ClusterTree:
         """Return the same rules with labels and figures from `df`.
 
@@ -423,6 +461,25 @@ class ClusterTree:
         from .export.report import report
 
         return _written(report(self._model, self._rows, title=title, intro=intro), path)
+
+    def to_excel(self, path: str | PathLike[str], *, rows: bool = False) -> None:
+        """Write a workbook for people who work in Excel. Needs the ``excel`` extra.
+
+        `Segments` has each segment's size, outcomes and rule, and `Profile` its shaded means and
+        shares. In `Find a segment`, a reader types a row's values into column B, and the cell
+        named ``segment`` gives the name that `predict` would.
+
+        Parameters
+        ----------
+        path : str or path
+            The .xlsx file. If Excel could not hold the workbook, as with more than 1,048,575
+            rows, ValueError is raised and nothing is written.
+        rows : bool
+            Add the sheet `Rows`, with every row of the table and its segment.
+        """
+        from .export.workbook import to_excel
+
+        to_excel(self._model, self._rows, path, with_rows=rows)
 
     def widget(self) -> TreeWidget:
         """Return a `TreeWidget` to inspect and edit the tree in a notebook."""

@@ -45,7 +45,8 @@ def test_public_names_are_the_promised_ones():
     members = """labels predict rules names centers columns skipped cost reference_cost price
         agreement nodes summary profile importance why stability prune prune_to split
         set_threshold rename to_text to_markdown to_sql to_networkx to_html plot save with_data
-        widget plain_rules notes suggest_names compare merge distance assign report drift refit"""
+        widget plain_rules notes suggest_names compare merge distance assign report drift refit
+        to_excel with_wording"""
     assert public(pandas_explain.ClusterTree) == set(members.split())
     assert set(core.__all__) == {
         *("random_tree", "TerminalEmbedding", "kmeans_lower_bound", "kmedians_l2_lower_bound")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..summary.features import Feature
 from ..summary.findings import Finding, finding
-from ..summary.formats import multiple_text, visible
+from ..summary.formats import multiple_text
 
 # From this multiple of all rows on, it is worth saying.
 _NOTABLE_LIFT = 1.5
@@ -76,7 +76,7 @@ def measure(feature: Feature) -> Measure:
 
     return Measure(
         feature,
-        visible(feature.column.name),
+        feature.wording.name(feature.column.name),
         None if feature.is_date else float(zero),
         float(middle),
         [cell(place) for place in range(len(marks))],

@@ -35,7 +35,7 @@ def closing_lines(summary: Summary, exact: bool | None = None) -> list[str]:
     if (more := len(skipped) - _MOST_SKIPPED) > 1:
         skipped[_MOST_SKIPPED:] = [f"Skipped {more} more columns: see tree.skipped"]
     lines = [
-        *(f"{omission} See tree.compare()." for omission in summary.omissions),
+        *(f"{omission} See tree.compare()." for omission in summary.unworded.omissions),
         quality_sentence(model),
         *notes(model),
         *skipped,
@@ -60,7 +60,7 @@ def figure_columns(summary: Summary) -> list[list[str]]:
 def _outcome_columns(summary: Summary) -> list[list[str]]:
     return [
         [printable(outcome.text), *outcome.texts, outcome.overall_text]
-        for outcome in summary.outcomes
+        for outcome in summary.unworded.outcomes
     ]
 
 

@@ -26,6 +26,7 @@ from .rule import Rule
 from .settings import EXPLAIN, Settings
 from .sums import Outcome, sums_by
 from .tree import ROOT, Label, RuleTree
+from .wording import NO_WORDING, Wording
 
 
 def default_name(label: Label) -> str:
@@ -57,6 +58,7 @@ class Model:
     written: frozenset[Label] = frozenset()
     #: The nodes whose splits the user gave, threshold and all. A refit leaves them as they are.
     pinned: frozenset[int] = frozenset()
+    wording: Wording = NO_WORDING
     #: The sums of the outcomes that are numbers, on the rows where `yes_no_outcome` is yes.
     amounts_among_yes: tuple[Outcome, ...] = ()
 

@@ -7,17 +7,19 @@ It is true of the table's rows, where a missing value meets no comparison. The e
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
+from ..axes.bins import with_commas
 from ..messages import in_words
 from ..model.conditions import Among, Condition, Range
 from ..model.model import Model
 from ..model.observed import Observed
 from ..model.rule import Term, merged
+from ..model.wording import NO_WORDING, Wording
 from ..table.cells.dtypes import Level
 from ..table.cells.quoting import level_text, name_text
 from ..table.cells.values import Number
@@ -35,6 +37,7 @@ from .formats import threshold_text, visible
 # So many values are always listed. More are listed only if they are fewer than the others.
 _FEW_VALUES = 3
 _MOST_VALUES_IN_WORDS = 8
+_NUMBER = re.compile(r"-?\d[\d.e+-]*")
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,11 @@ class Listing:
     or_missing: bool = False
     #: The table has missing values that a reader might take a negation to include.
     but_missing: bool = False
+    wording: Wording = NO_WORDING
+
+    @property
+    def name(self) -> str:
+        return self.wording.name(self.column.name)
 
     @property
     def comparison(self) -> str:
@@ -96,6 +104,11 @@ class Span:
     whole: bool
     #: The table's one value within the bounds, if it is plain that there is only one.
     only: Number | None
+    wording: Wording = NO_WORDING
+
+    @property
+    def name(self) -> str:
+        return self.wording.name(self.column.name)
 
     @property
     def column(self) -> OrderedColumn:
@@ -105,7 +118,10 @@ class Span:
     def test(self) -> str:
         """The text without the column's name, for a label that gives the name apart."""
         tests = self.bounds.tests if self.only is None else [f"= {self.column.text(self.only)}"]
-        return " and ".join(tests) + " or missing" * self.or_missing
+        text, name = " and ".join(tests), self.column.name
+        if name in self.wording.units:
+            text = _NUMBER.sub(lambda found: self.wording.amount(name, with_commas(found[0])), text)
+        return text + " or missing" * self.or_missing
 
     @property
     def text(self) -> str:
@@ -135,12 +151,14 @@ class Span:
         return f"{within}, but not {self._listed(bounds.excluded)}" if bounds.excluded else within
 
     def _listed(self, numbers: Sequence[Number]) -> str:
-        texts = [threshold_text(self.column, number) for number in numbers]
-        return in_words(texts, _MOST_VALUES_IN_WORDS, "or")
+        return in_words(map(self._amount, numbers), _MOST_VALUES_IN_WORDS, "or")
+
+    def _amount(self, number: Number) -> str:
+        return self.wording.amount(self.column.name, threshold_text(self.column, number))
 
     def _ends_in_words(self) -> str:
         bounds, low, high = self.bounds, self.bounds.low, self.bounds.high
-        is_date, text = isinstance(self.column, DateColumn), partial(threshold_text, self.column)
+        is_date, text = isinstance(self.column, DateColumn), self._amount
         over, under = ("after", "before") if is_date else ("over", "under")
         if low is None:
             assert high is not None
@@ -155,7 +173,11 @@ class Span:
             return start
         if not bounds.includes_high:
             return f"{start} and {under} {text(high)}"
-        return f"{text(low)} to {text(high)}" if includes_low else f"{start} and up to {text(high)}"
+        if not includes_low:
+            return f"{start} and up to {text(high)}"
+        # As in "13 to 24 months" and "$5 to $9".
+        before, _ = self.wording.affixes(self.column.name)
+        return f"{text(low) if before else threshold_text(self.column, low)} to {text(high)}"
 
 
 Clause = Listing | Span
@@ -167,6 +189,15 @@ def rule_text(alternatives: Sequence[Sequence[Clause]]) -> str:
         return min(texts) or "all rows"
     pairs = zip(texts, alternatives, strict=True)
     return " or ".join(f"({text})" if len(clauses) > 1 else text for text, clauses in pairs)
+
+
+def rule_words(alternatives: Sequence[Sequence[Clause]], wording: Wording) -> str:
+    """A plain rule as a sentence without its full stop."""
+    sentences = (
+        in_words((f"{clause.name} is {clause.words}" for clause in clauses), len(clauses))
+        for clauses in alternatives
+    )
+    return "; or ".join(sentences) or f"Every {wording.row}"
 
 
 def plain_term(model: Model, term: Term, positions: Iterable[int]) -> list[Clause]:
@@ -183,6 +214,10 @@ def plain_term(model: Model, term: Term, positions: Iterable[int]) -> list[Claus
 
 def plain_clause(model: Model, held: Condition, term: Term, positions: Sequence[int]) -> Clause:
     """`term` is all that holds of these rows, and tells whether any can be missing."""
+    return replace(_clause(model, held, term, positions), wording=model.wording)
+
+
+def _clause(model: Model, held: Condition, term: Term, positions: Sequence[int]) -> Clause:
     if isinstance(held.column, GapColumn):
         return Listing(held.column.of, negated=not held.takes_missing)
     name = held.column.name

@@ -12,10 +12,11 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints
 from ..model.sums import Sums
+from ..model.wording import NO_WORDING, Wording
 from ..table.cells.quoting import level_text, name_text
 from ..table.columns import CategoryColumn, Column, NumberColumn, OrderedColumn, RankColumn
 from ..table.columns.yes_no import answers
-from .formats import NO_VALUE, Format, mean_format, share_text, visible
+from .formats import NO_VALUE, Format, mean_format, share_text, visible, with_unit
 from .intervals import Groups, divide, student_interval, wilson_interval
 
 #: The code of the feature that is the share of missing values.
@@ -54,6 +55,7 @@ class Feature:
     parts: Floats
     #: It is the share of rows with one value, or the mean of a column of 0 and 1.
     is_share: bool = True
+    wording: Wording = NO_WORDING
 
     @property
     def text(self) -> str:
@@ -86,8 +88,19 @@ class Feature:
     @property
     def label(self) -> str:
         """Its heading for readers."""
-        name = visible(self.column.name)
+        name = self.wording.name(self.column.name)
         return name if self.value is None else f"{name}: {self.value}"
+
+    @property
+    def heading(self) -> str:
+        """For plots and the widget: `label` if the user gave words for the column, else `text`."""
+        return self.label if self.column.name in self.wording.columns else self.text
+
+    @property
+    def subject(self) -> str:
+        """`label` at the start of a sentence, or as a heading."""
+        opening = self.wording.opening(self.column.name, self.label)
+        return opening if self.is_share else f"Average {self.label}"
 
     @property
     def is_date(self) -> bool:
@@ -173,7 +186,9 @@ class Feature:
     @cached_property
     def _format(self) -> Format:
         """It depends on the clusters alone, so that a view with other groups writes the same."""
-        return share_text if self.is_share else mean_format([*self.means, self.overall])
+        if self.is_share:
+            return share_text
+        return with_unit(mean_format([*self.means, self.overall]), self.wording, self.column.name)
 
     @cached_property
     def _added_digits(self) -> int:

@@ -54,17 +54,17 @@ def headline(summary: Summary) -> str:
     """The main finding, as the title of a chart."""
     leading, clusters = leading_outcome(summary), summary.clusters
     if found := leading and (finding(leading, 1) or finding(leading, -1)):
-        subject = leading.label if leading.is_share else f"Average {leading.label}"
+        name = visible(clusters[found.place].name)
         others = f" and {count_text(found.ties, 'other segment')}" if found.ties else ""
         return (
-            f"{subject} is {found.degree} in “{visible(clusters[found.place].name)}”{others}: "
+            f"{leading.subject} is {found.degree} in “{name}”{others}: "
             f"{leading.texts[found.place]}, against {leading.overall_text} overall"
         )
     if len(clusters) == 1:
-        return "All rows form one segment"
+        return f"All {summary.wording.rows} form one segment"
     largest = max(clusters, key=lambda cluster: cluster.rows)
     tied = sum(cluster.rows == largest.rows for cluster in clusters) > 1
     return (
         f"“{visible(largest.name)}” is {'among ' * tied}the largest of {len(clusters)} segments, "
-        f"with {share_text(largest.share)} of the rows"
+        f"with {share_text(largest.share)} of the {summary.wording.rows}"
     )

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
-import unicodedata
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from ..axes.bins import tick_texts, with_commas
+from ..model.wording import Wording
+from ..table.cells.quoting import printable as printable
+from ..table.cells.quoting import visible as visible
 from ..table.cells.roundness import TIME_UNITS
 from ..table.cells.values import Number
 from ..table.columns import DurationColumn, NumberColumn, OrderedColumn
@@ -21,18 +24,6 @@ Format: TypeAlias = Callable[[Any, int], str]
 NO_VALUE = "–"
 # Numbers in this range are likely to be years, which take no comma.
 _YEARS = (1800, 2100)
-
-
-def printable(text: str) -> str:
-    """Text with line breaks or control characters is shown as Python would write it."""
-    spaced = "".join(" " if unicodedata.category(letter) == "Zs" else letter for letter in text)
-    # Emoji and Persian words hold joiners, which Python does not count as printable.
-    return text if spaced.replace("\u200c", "").replace("\u200d", "").isprintable() else repr(text)
-
-
-def visible(value: object) -> str:
-    """A column's name or a value, for a place where no quotes could show that it is blank."""
-    return printable(str(value)) if str(value).strip() else "(blank)"
 
 
 def count_text(number: int, noun: str = "") -> str:
@@ -84,8 +75,8 @@ def marked(text: str, side: int) -> str:
     return f"{text} {'▲' if side > 0 else '▼'}" if side else text
 
 
-def size_text(rows: int, total: int) -> str:
-    return f"{count_text(rows, 'row')} ({share_text(rows / total)})"
+def size_text(rows: int, total: int, wording: Wording) -> str:
+    return f"{wording.count(rows)} ({share_text(rows / total)})"
 
 
 def threshold_text(column: OrderedColumn, threshold: Number) -> str:
@@ -102,6 +93,17 @@ def mean_format(means: Sequence[Any]) -> Format:
     known = [mean for mean in means if not pd.isna(mean)]
     write = _format_of_known(known or [1.0])
     return lambda value, more_digits: NO_VALUE if pd.isna(value) else write(value, more_digits)
+
+
+def with_unit(write: Format, wording: Wording, name: Hashable) -> Format:
+    def write_amount(value: Any, more_digits: int) -> str:
+        text = write(value, more_digits)
+        if wording.affixes(name)[0] and re.search(r"\.\d$", text):
+            # Money has two decimals or none.
+            text = write(value, more_digits + 1)
+        return wording.amount(name, text)
+
+    return write_amount if name in wording.units else write
 
 
 def _format_of_known(means: list[Any]) -> Format:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 
 from ..messages import counted, in_words
@@ -13,6 +14,24 @@ from ..table.columns import CategoryColumn, GapColumn, OrderedColumn
 from .formats import share_text
 
 _MOST_CATEGORIES_PLACED = 2
+
+
+def reworded(sentence: str, model: Model) -> str:
+    """A note in the user's words, where there can be no doubt what is meant.
+
+    Quoted text, code and clusters' names stay, and so does a column's name that is a plain word.
+    """
+    wording = model.wording
+    columns = {
+        name: wording.name(name)
+        for name in wording.columns
+        if isinstance(name, str) and re.search(r"[A-Z_].|.[A-Z_]", name)
+    }
+    words = {"row": wording.row, "rows": wording.rows, **columns}
+    words |= {name: name for name in model.names.values()}
+    known = "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
+    pattern = rf"""(?<!\w)'[^']*'|"[^"]*"|(?<![\w.])(?:{known})(?![\w=(\[])"""
+    return re.sub(pattern, lambda found: words.get(found[0], found[0]), sentence)
 
 
 def price_sentence(model: Model) -> str:

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..table.columns import Column
-from .features import Feature, features_of
-from .formats import mean_format, share_text
+from .features import Feature
+from .formats import mean_format, share_text, with_unit
 from .summary import Summary
 
 # Numbers under such a name do not add up to anything.
@@ -43,7 +43,7 @@ class Stake(NamedTuple):
     def total_texts(self) -> list[str]:
         """For each cluster, and then for all."""
         totals = [*self.totals.tolist(), float(self.totals.sum())]
-        write = mean_format(totals)
+        write = with_unit(mean_format(totals), self.cases.wording, self.amount.name)
         return [write(total, 0) for total in totals]
 
 
@@ -56,7 +56,7 @@ def stakes(summary: Summary) -> Iterator[Stake]:
         adds_up = not any(map(_NO_AMOUNT.fullmatch, words))
         if cases is None or not cases.is_share or sums is None or not adds_up:
             continue
-        mean = next(features_of(column, sums, summary.groups, among_present=True))
+        mean = summary.features_from(column, sums, among_present=True)[0]
         shares = mean.parts[:k]
         if mean.overall > 0 and not (shares < -1e-12).any():
             # A cluster without such rows has no mean, and no part of the total.

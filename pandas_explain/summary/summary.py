@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from ..model.distributions import watched
 from ..model.model import Model
 from ..model.sums import Sums, sums_by
 from ..model.tree import ROOT, Label
+from ..model.wording import NO_WORDING
 from ..table.cells.quoting import name_text
 from ..table.columns import CategoryColumn, Column, RankColumn
 from ..table.rows import Rows
@@ -48,8 +50,15 @@ class Summary:
     """
 
     def __init__(self, model: Model, rows: Rows | None = None, *, of_nodes: bool = False) -> None:
-        self.model, self.rows = model, rows
+        self.model, self.rows, self.wording = model, rows, model.wording
         self._nodes = list(model.tree.nodes) if of_nodes else []
+
+    @cached_property
+    def unworded(self) -> Summary:
+        """For text, which keeps the frame's own names."""
+        if self.wording == NO_WORDING:
+            return self
+        return Summary(replace(self.model, wording=NO_WORDING), self.rows)
 
     @cached_property
     def clusters(self) -> list[Cluster]:
@@ -124,14 +133,17 @@ class Summary:
         return plain_clause(self.model, step, path, tree.spans[node])
 
     def step_text(self, node: int) -> str:
-        """The same as text, in the wording of the tree's rules."""
-        return str(self.model.tree.step(node)) if self.is_exact() else self.step_clause(node).text
+        """The same as a label: in the user's words for its column, or else as in the rules."""
+        clause = self.step_clause(node)
+        if clause.column.name in {*self.wording.columns, *self.wording.units}:
+            return f"{clause.name} {clause.test}"
+        return str(self.model.tree.step(node)) if self.is_exact() else clause.text
 
     @cached_property
     def outcome_features(self) -> dict[Column, list[Feature]]:
         """Every feature of each outcome that the rows have. It needs no rows."""
         return {
-            column: list(features_of(column, sums, self.groups, among_present=True))
+            column: self.features_from(column, sums, among_present=True)
             for column, sums in self.model.outcomes
             if sums is not None
         }
@@ -150,7 +162,8 @@ class Summary:
             if hidden and not (len(hidden) == 1 and hidden[0].is_level and _has_two_values(column)):
                 named = all(feature.is_level for feature in hidden)
                 more = counted(len(hidden), "more value") if named else "more values"
-                sentences.append(f"{name_text(column.name)} has {more}, not shown here.")
+                name = self.wording.columns.get(column.name) or name_text(column.name)
+                sentences.append(f"{name} has {more}, not shown here.")
         return sentences
 
     @cached_property
@@ -176,8 +189,12 @@ class Summary:
         return [
             feature
             for column, sums in zip(columns, self._sums(rows, columns), strict=True)
-            for feature in features_of(column, sums, self.groups, among_present=among_present)
+            for feature in self.features_from(column, sums, among_present=among_present)
         ]
+
+    def features_from(self, column: Column, sums: Sums, *, among_present: bool) -> list[Feature]:
+        found = features_of(column, sums, self.groups, among_present=among_present)
+        return [replace(feature, wording=self.wording) for feature in found]
 
     def _sums(self, rows: Rows, columns: Sequence[Column]) -> list[Sums]:
         """By leaf. The last ones are kept with the rows, for the next view of the same tree."""

@@ -27,7 +27,7 @@ _TEXT, _SMALL = 9.0, 8.0
 _MOST_FEATURES = 10
 #: The difference, in standard deviations, that takes the deepest shade.
 _DEEPEST = 2
-_KEY = "Cluster mean or share, shaded by standard deviations from all rows"
+_KEY = "Cluster mean or share, shaded by standard deviations from all"
 _STRIPE, _SWATCH, _GAP, _AFTER_OUTCOMES = 6, 28, 2, 12
 
 
@@ -37,18 +37,18 @@ def plot_profile(model: Model, rows: Rows, ax: Axes | None, columns: object) -> 
     found = summary.features(rows, columns) if named else summary.described_without_outcomes
     found = without_complements(found)
     shown = [*outcomes, *_choose(summary, found, every_column=named)]
-    headings = [wrapped(feature.text, 15, 5) for feature in shown]
+    headings = [wrapped(feature.heading, 15, 5) for feature in shown]
     cells = [_cell_texts(feature) for feature in shown]
     total = model.figures.rows
-    names = ["All rows", *(wrapped(name, 30, 3) for name in model.names.values())]
+    names = [f"All {model.wording.rows}", *(wrapped(name, 30, 3) for name in model.names.values())]
     counts = [total, *(model.figures.clusters[label].rows for label in model.names)]
-    sizes = [size_text(count, total) for count in counts]
-    key = _KEY
+    sizes = [size_text(count, total, model.wording) for count in counts]
+    key = f"{_KEY} {model.wording.rows}"
     if (chosen := len(shown) - len(outcomes)) < len(found):
         key += f"\n{chosen} of {len(found)} features shown: choose others with columns=[...]"
     key = "\n".join([key, *(() if named else summary.omissions)])
 
-    lettering = Lettering([*headings, *names, key, "−"])
+    lettering = Lettering([*headings, *names, *model.wording.units.values(), key, "−"])
     name_width = (_STRIPE + 14) + max(
         *(lettering.width(name, _TEXT, bold=True) for name in names),
         *(lettering.width(size, _SMALL) for size in sizes),

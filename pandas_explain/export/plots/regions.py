@@ -55,7 +55,7 @@ def plot_regions(model: Model, rows: Rows, ax: Axes | None, columns: object) -> 
     scales = first, others[0] if others else Strip(len(block), rng)
     cuts = cuts_of(tree, scales)
     ticks = [text for scale in scales for text in (scale.title, *scale.tick_labels)]
-    lettering = Lettering([*model.names.values(), *ticks])
+    lettering = Lettering([*model.names.values(), *ticks, model.wording.rows])
 
     new_figure = ax is None
     if ax is None:
@@ -168,11 +168,12 @@ def _notes(
 ) -> list[Artist]:
     notes: dict[str, dict[str, Any]] = {}
     if not all(cut.for_all for cut in cuts):
-        notes["a cut of some rows only, after\na split on another column"] = {"ls": _DASHES}
+        some = f"a cut of some {model.wording.rows} only, after\na split on another column"
+        notes[some] = {"ls": _DASHES}
     if any(scale.filled.any() for scale in scales):
         notes["missing, drawn at the median"] = {"ls": "", "marker": "o", "fillstyle": "none"}
     if (drawn := len(scales[0].positions)) < model.figures.rows:
-        notes[f"{drawn} of {model.figures.rows} rows drawn"] = {"ls": ""}
+        notes[f"{drawn} of {model.figures.rows} {model.wording.rows} drawn"] = {"ls": ""}
     return [
         Line2D([], [], color=ink(ax, 0.8), linewidth=1.1, label=text, **style)
         for text, style in notes.items()

@@ -114,7 +114,7 @@ class CategoryScale(Scale):
         places = np.zeros(column.size)
         places[self._codes] = range(len(codes))
         texts = [*column.levels, "(other)", "(missing)"]
-        self.column, self.title = column, str(column.name)
+        self.column = column
         self.limits = -0.5, len(codes) - 0.5
         self.positions = places[values.data] + rng.uniform(-_JITTER, _JITTER, len(values))
         self.filled = np.zeros(len(values), bool)
@@ -133,7 +133,7 @@ class OrderedScale(Scale):
     def __init__(
         self, column: OrderedColumn, values: Values, rng: np.random.Generator, *, with_lane: bool
     ) -> None:
-        self.column, self.title, self.filled = column, str(column.name), values.is_missing()
+        self.column, self.filled = column, values.is_missing()
         self._origin: Number = 0
         self._unit = 1.0
         with np.errstate(over="ignore"):
@@ -162,7 +162,7 @@ class OrderedScale(Scale):
         if self._tail:
             first, last = self._along(low, high, np.array([-1 / 25, 1 + 1 / 25]))
             self.limits = min(first, low - self._stepped / 2), last
-            self.title = f"{column.name} (log-like scale)"
+            self.title = " (log-like scale)"
         if with_lane and self.filled.any():
             self._add_lane(rng)
         if isinstance(column, DateColumn):
@@ -275,6 +275,10 @@ class OrderedScale(Scale):
 
 def scale_of(column: Column, values: Values, model: Model, rng: np.random.Generator) -> Scale:
     if isinstance(column, CategoryColumn):
-        return CategoryScale(column, values, model.tree, rng)
-    assert isinstance(column, OrderedColumn)
-    return OrderedScale(column, values, rng, with_lane=column.name in model.space.gaps)
+        scale: Scale = CategoryScale(column, values, model.tree, rng)
+    else:
+        assert isinstance(column, OrderedColumn)
+        scale = OrderedScale(column, values, rng, with_lane=column.name in model.space.gaps)
+    # So far the title says only how the axis is scaled.
+    scale.title = model.wording.axis_title(column.name) + scale.title
+    return scale

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from ...messages import in_words
 from ...model.model import Model
 from ...summary import Cluster, Summary
-from ...summary.conditions import Clause
+from ...summary.conditions import rule_words
 from ...summary.findings import headline, in_reading_order, leading_outcome
-from ...summary.formats import count_text, marked, share_text, visible
+from ...summary.formats import count_text, marked, share_text
 from ..measures import Measure, measure
 from .lettering import Lettering, height, wrapped
 from .sheet import Sheet, ink
@@ -35,6 +35,8 @@ class _Table(NamedTuple):
     top: float
     row_height: float
     font: float
+    #: What the user calls the rows.
+    rows: str
 
     def middle(self, row: int) -> float:
         return self.top + (row + 0.5) * self.row_height
@@ -67,16 +69,17 @@ def plot_summary(model: Model, ax: Axes | None) -> Axes:
     leading = leading_outcome(summary)
     outcomes = sorted(summary.outcomes, key=lambda outcome: outcome is not leading)
     shown = [measure(outcome) for outcome in outcomes[:_MOST_OUTCOMES]]
-    rules = [_rule_words(summary.alternatives[cluster.label]) for cluster in clusters]
+    rules = [rule_words(summary.alternatives[cluster.label], model.wording) for cluster in clusters]
     title = _fitted(headline(summary), _WIDTH - 2 * _SIDE, _TITLE * 1.05, 3)
     key = _fitted(_key(summary, [f.label for f in outcomes[len(shown) :]]), _WIDTH, _KEY, 3)
     texts = [title, key, *rules, *(c.name for c in clusters), *(m.feature.label for m in shown)]
-    lettering = Lettering(texts)
+    lettering = Lettering([*texts, *model.wording.units.values(), model.wording.rows])
     sheet = Sheet(ax, _WIDTH, _HEIGHT, lettering)
     sheet.text(_SIDE, 18, title, _TITLE, va="top", fontweight="bold")
     top, bottom = 18 + height(title, _TITLE) + 58, _HEIGHT - 18 - height(key, _KEY)
     row_height = min(_TALLEST_ROW, (bottom - top) / (len(clusters) + 1))
-    table = _Table(sheet, lettering, clusters, top, row_height, min(14, 0.56 * row_height))
+    font = min(14, 0.56 * row_height)
+    table = _Table(sheet, lettering, clusters, top, row_height, font, model.wording.rows)
     sheet.text(_SIDE, _HEIGHT - 8, key, _KEY, va="bottom", color=table.soft)
 
     # The names, the sizes, and then the outcomes or else the rules.
@@ -95,32 +98,24 @@ def plot_summary(model: Model, ax: Axes | None) -> Axes:
     return sheet.ax
 
 
-def _rule_words(alternatives: Sequence[Sequence[Clause]]) -> str:
-    sentences = (
-        in_words((f"{visible(c.column.name)} is {c.words}" for c in clauses), len(clauses))
-        for clauses in alternatives
-    )
-    return "; or ".join(sentences) or "Every row"
-
-
 def _fitted(text: str, width: float, size: float, most_lines: int) -> str:
     return wrapped(text, int(width / (_LETTER * size)), most_lines)
 
 
 def _key(summary: Summary, outcomes_left_out: list[str]) -> str:
-    sentences = list(summary.omissions)
+    sentences, rows = list(summary.omissions), summary.wording.rows
     if summary.outcomes and len(summary.clusters) > 1:
         sentences.insert(
             0,
-            "▲ ▼ Clearly higher or lower than all rows; grey could be chance. The dotted line is "
-            "all rows, and the thin line the margin of error.",
+            f"▲ ▼ Clearly higher or lower than all {rows}; grey could be chance. The dotted line "
+            f"is all {rows}, and the thin line the margin of error.",
         )
     if outcomes_left_out:
         sentences.append(f"Not shown: {in_words(outcomes_left_out)}.")
     if (more := len(summary.clusters) - _MOST_SEGMENTS) > 0:
         sentences.append(f"Not shown: {count_text(more, 'more segment')}.")
     if summary.weighted:
-        sentences.append("Outcomes are weighted, and sizes count rows.")
+        sentences.append(f"Outcomes are weighted, and sizes count {rows}.")
     return " ".join(sentences)
 
 
@@ -130,7 +125,7 @@ def _draw_names(table: _Table, left: float, width: float) -> None:
     for row, cluster in enumerate(table.clusters):
         sheet.box(left, table.middle(row), _STRIPE, 0.72 * table.row_height, cluster.color)
         table.words(left + 14, width - 14, row, cluster.name, bold=True)
-    sheet.text(left + 14, table.middle(count), "All rows", table.font, color=table.soft)
+    sheet.text(left + 14, table.middle(count), f"All {table.rows}", table.font, color=table.soft)
     edges = table.top + table.row_height * np.arange(count + 1)
     rules = [[(_SIDE, y), (_WIDTH - _SIDE, y)] for y in edges]
     sheet.lines(rules, [0.6], color=ink(sheet.ax, 0.15))
@@ -138,7 +133,7 @@ def _draw_names(table: _Table, left: float, width: float) -> None:
 
 def _draw_sizes(table: _Table, left: float, width: float, total: int) -> None:
     sheet, font = table.sheet, table.font
-    table.heading(left, width, "Size", "share of rows")
+    table.heading(left, width, "Size", f"share of {table.rows}")
     start = left + table.lettering.width("100%", font) + 4
     reach = left + width - start - table.lettering.width(count_text(total), 0.85 * font) - 12
     largest = max(cluster.rows for cluster in table.clusters) or 1
@@ -153,7 +148,9 @@ def _draw_sizes(table: _Table, left: float, width: float, total: int) -> None:
 
 def _draw_outcome(table: _Table, left: float, width: float, outcome: Measure) -> None:
     sheet, font, feature = table.sheet, table.font, outcome.feature
-    table.heading(left, width, feature.label, "share of rows" if feature.is_share else "average")
+    table.heading(
+        left, width, feature.label, f"share of {table.rows}" if feature.is_share else "average"
+    )
     figures = [marked(cell.text, cell.side) for cell in outcome.cells]
     start = left + max(table.lettering.width(text, font, bold=True) for text in figures) + 6
     reach = max(0, left + width - start)

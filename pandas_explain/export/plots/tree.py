@@ -26,7 +26,7 @@ _MOST_OUTCOMES = 3
 def plot_tree(model: Model, ax: Axes | None) -> Axes:
     tree = model.tree
     summary = Summary(model, of_nodes=True)
-    steps = {ROOT: "all rows"} | {at: summary.step_text(at) for at in tree.parents}
+    steps = {ROOT: f"all {model.wording.rows}"} | {at: summary.step_text(at) for at in tree.parents}
     names = {at: wrapped(model.names[leaf.cluster], 30, 3) for at, leaf in tree.leaves.items()}
     sizes = {at: _figures(summary, at) for at in tree.leaves}
     key = _key(summary)
@@ -71,7 +71,7 @@ def plot_tree(model: Model, ax: Axes | None) -> Axes:
 def _figures(summary: Summary, leaf: int) -> str:
     """A card's lines under its name: the size, and then the outcomes."""
     figures, place = summary.model.figures, summary.place_of_node[leaf]
-    lines = [size_text(figures.nodes[leaf].rows, figures.rows)]
+    lines = [size_text(figures.nodes[leaf].rows, figures.rows, summary.wording)]
     for outcome in summary.outcomes[:_MOST_OUTCOMES]:
         figure = marked(outcome.text_at(place), outcome.sides[place])
         lines.append(f"{wrapped(outcome.label, 30, 2)}  {figure}")
@@ -83,7 +83,10 @@ def _key(summary: Summary) -> str:
     if not shown:
         return ""
     overall = in_words(f"{outcome.label} {outcome.overall_text}" for outcome in shown)
-    sentences = [f"▲ ▼ Clearly higher or lower than all rows: {overall}.", *summary.omissions]
+    sentences = [
+        f"▲ ▼ Clearly higher or lower than all {summary.wording.rows}: {overall}.",
+        *summary.omissions,
+    ]
     if hidden:
         sentences.append(f"Not shown: {in_words(outcome.label for outcome in hidden)}.")
     return wrapped(" ".join(sentences), 90, 6)

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ...model.model import Model
-from ...summary.formats import count_text, share_text, visible
+from ...summary.formats import count_text, share_text
 from ...table.rows import Rows
 from .content import content
 
@@ -67,6 +67,5 @@ def _environment() -> Environment:
         breakable=_breakable,
         percent=lambda share: f"{share:.1%}",
         counted=count_text,
-        visible=visible,
     )
     return environment

@@ -25,7 +25,7 @@ from ...summary.feature_ranking import (
 )
 from ...summary.findings import in_reading_order, leading_outcome
 from ...summary.formats import printable, visible
-from ...summary.sentences import price_sentence
+from ...summary.sentences import price_sentence, reworded
 from ...summary.stakes import stakes
 from ...table.rows import Rows
 from ..measures import measure
@@ -71,6 +71,7 @@ def content(model: Model, rows: Rows | None) -> dict[str, Any]:
     differing = [feature for feature in best if feature.sides.any()]
     return {
         "rows": model.figures.rows,
+        "wording": model.wording,
         "has_rows": rows is not None,
         "segments": segments,
         "ranked": [segments[cluster.place] for cluster in in_reading_order(summary)],
@@ -79,7 +80,9 @@ def content(model: Model, rows: Rows | None) -> dict[str, Any]:
         "outcomes": outcomes,
         "omissions": list(map(printable, summary.omissions)),
         "compared": list(map(measure, differing[:_MOST_COMPARED])),
-        "not_compared": [visible(feature.column.name) for feature in differing[_MOST_COMPARED:]],
+        "not_compared": [
+            model.wording.name(feature.column.name) for feature in differing[_MOST_COMPARED:]
+        ],
         "diagram": diagram(summary),
         "weighted": summary.weighted,
         **_method(model),
@@ -138,7 +141,7 @@ def _further_traits(summary: Summary, cluster: Cluster, typical: Sequence[Trait]
 
 
 def _method(model: Model) -> dict[str, Any]:
-    space, tree = model.space, model.tree
+    space, tree, named = model.space, model.tree, model.wording.name
     in_rules = tree.named_by(tree.clusters)
     allowed = dict.fromkeys(column.name for column in space.rule_columns or ())
     used = {*space.names, *in_rules}
@@ -149,22 +152,23 @@ def _method(model: Model) -> dict[str, Any]:
         "scaled": model.settings.scale is not None,
         "weighted_by_correlation": model.settings.scale == "auto" and len(space.names) > 2,
         "column_weights": [
-            (visible(name), f"{factor:g}")
+            (named(name), f"{factor:g}")
             for name, factor in model.settings.column_weights
             if factor not in (0, 1)
         ],
         "edited": model.edited,
-        "columns": list(map(visible, space.names)),
-        "rule_columns": list(map(visible, allowed)),
-        "deciding": [visible(name) for name in importance(model).index if name in in_rules],
+        "columns": list(map(named, space.names)),
+        "rule_columns": list(map(named, allowed)),
+        "deciding": [named(name) for name in importance(model).index if name in in_rules],
         "outcomes_used": [
-            visible(column.name) for column, _ in model.outcomes if column.name in used
+            named(column.name) for column, _ in model.outcomes if column.name in used
         ],
-        "outcomes_absent": [
-            visible(column.name) for column, sums in model.outcomes if sums is None
-        ],
+        "outcomes_absent": [named(column.name) for column, sums in model.outcomes if sums is None],
         "variation": model.figures.variation_accounted_for,
-        "price": price_sentence(model),
-        "notes": list(map(printable, notes(model))),
-        "skipped": [(visible(name), printable(reason)) for name, reason in model.skipped.items()],
+        "price": reworded(price_sentence(model), model),
+        "notes": [printable(reworded(note, model)) for note in notes(model)],
+        "skipped": [
+            (named(name), printable(reworded(reason, model)))
+            for name, reason in model.skipped.items()
+        ],
     }

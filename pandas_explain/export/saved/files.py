@@ -137,8 +137,11 @@ def read(path: str | os.PathLike[str]) -> Model:
 
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
+    write_whole(dumps(model).encode("utf-8"), _path(path))
+
+
+def write_whole(content: bytes, given: Path) -> None:
     """A reader, or a crash, finds either the old file or the whole new one."""
-    content, given = dumps(model).encode("utf-8"), _path(path)
     if given.exists() and not given.is_file():
         # A pipe or a device cannot be replaced, and a folder gives its usual error.
         given.write_bytes(content)

@@ -18,13 +18,14 @@ from ...model.released import column_weights_of, note_from_sentence
 from ...model.settings import EXPLAIN, Settings
 from ...model.sums import Outcome
 from ...model.tree import ROOT, Branch, Label, Leaf, Node, RuleTree
+from ...model.wording import NO_WORDING
 from ...table.columns import Column, GapColumn, OrderedColumn
 from ...table.space import Space
 from ...table.survey.choosing import MOST_ENCODED_COLUMNS
 from .column_names import name_from
 from .columns import column_from, split_from
 from .fields import Field, FormatError
-from .settings import label_from, settings_from
+from .settings import label_from, settings_from, wording_from
 from .statistics import distribution_from, observed_from, outcomes_from
 
 Key = TypeVar("Key", bound=Hashable)
@@ -96,6 +97,7 @@ def model_from(top: Field) -> Model:
             label for label, field in clusters.items() if field.get("written_by_user", False).flag()
         ),
         pinned=frozenset(at for at in tree.branches if nodes[at].get("pinned", False).flag()),
+        wording=top.get("wording").optional(wording_from) or NO_WORDING,
         first_free_number=top.get("first_free_number", 0).count(),
     )
 

@@ -1,12 +1,14 @@
-"""The arguments of the fit, to JSON and back."""
+"""The arguments of the fit and of `with_wording`, to JSON and back."""
 
 import math
+from collections.abc import Hashable, Mapping
 
 from ...core.objectives import OBJECTIVES
 from ...fitting.effort import EFFORTS
 from ...fitting.options import METHODS, MOST_CLUSTERS, SCALES
 from ...model.settings import EXPLAIN, Settings
 from ...model.tree import Label
+from ...model.wording import Wording
 from .column_names import name_from, name_json
 from .fields import Field, Json, plain_json
 
@@ -64,6 +66,29 @@ def settings_from(field: Field) -> Settings:
     if settings.label_column is not None and settings.method != EXPLAIN:
         raise field["label_column"].not_a(f'null unless the method is "{EXPLAIN}"')
     return settings
+
+
+def wording_json(wording: Wording) -> Json:
+    def listed(texts: Mapping[Hashable, str]) -> list[Json]:
+        return [{"column": name_json(name), "text": text} for name, text in texts.items()]
+
+    return {
+        "rows": wording.rows,
+        "columns": listed(wording.columns),
+        "units": listed(wording.units),
+    }
+
+
+def wording_from(field: Field) -> Wording:
+    def words(field: Field) -> str:
+        if not field.text().strip():
+            raise field.not_a("text that is not blank")
+        return field.text()
+
+    def texts(key: str) -> dict[Hashable, str]:
+        return {name_from(item["column"]): words(item["text"]) for item in field[key].items()}
+
+    return Wording(words(field["rows"]), texts("columns"), texts("units"))
 
 
 def label_from(field: Field) -> Label:

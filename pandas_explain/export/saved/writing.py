@@ -11,7 +11,7 @@ from ...table.columns import Column
 from .column_names import name_json
 from .columns import column_json, split_json
 from .fields import Json, figure_json
-from .settings import settings_json
+from .settings import settings_json, wording_json
 from .statistics import distribution_json, leaf_outcomes_json, observed_json
 
 FORMAT = "pandas-explain"
@@ -38,6 +38,7 @@ def document(model: Model) -> Json:
             {"column": name_json(name), "reason": reason} for name, reason in model.skipped.items()
         ],
         "settings": settings_json(model.settings),
+        "wording": wording_json(model.wording),
         **({} if model.edited is None else {"edited": model.edited}),
         "first_free_number": model.first_free_number,
         "weighted": model.figures.weighted,

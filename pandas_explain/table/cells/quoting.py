@@ -1,7 +1,8 @@
-"""Users' text inside a rule: bare where that is unambiguous, and in double quotes otherwise."""
+"""Users' text for readers. In a rule it is in double quotes where it would be ambiguous bare."""
 
 import json
 import re
+import unicodedata
 from functools import lru_cache
 from itertools import accumulate
 
@@ -18,6 +19,18 @@ def name_text(name: object) -> str:
 def level_text(level: object) -> str:
     text = str(level)
     return _quoted(text) if _unclear(text, _AMBIGUOUS_VALUE) else text
+
+
+def printable(text: str) -> str:
+    """Text with line breaks or control characters is shown as Python would write it."""
+    spaced = "".join(" " if unicodedata.category(letter) == "Zs" else letter for letter in text)
+    # Emoji and Persian words hold joiners, which Python does not count as printable.
+    return text if spaced.replace("\u200c", "").replace("\u200d", "").isprintable() else repr(text)
+
+
+def visible(value: object) -> str:
+    """A column's name or a value, for a place where no quotes could show that it is blank."""
+    return printable(str(value)) if str(value).strip() else "(blank)"
 
 
 # A deep tree prints the same few names many thousands of times.
