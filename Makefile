@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PIP = $(BIN)/python -m pip install --quiet
 
-.PHONY: demo test lint notebook notebooks bench bundle
+.PHONY: demo test lint docs notebook notebooks bench bundle
 
 demo: $(VENV)/.package
 	$(BIN)/python examples/households.py
@@ -17,6 +17,11 @@ lint: $(VENV)/.ci js/node_modules
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	cd js && npm run lint && npm run typecheck
+
+docs: $(VENV)/.docs
+	rm -rf site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs/site \
+		--doctree-dir $(VENV)/doctrees --fresh-env docs site
 
 notebook: $(VENV)/.notebook
 	$(BIN)/jupyter lab $(firstword $(sort $(wildcard notebooks/*.ipynb)))
@@ -45,7 +50,12 @@ $(VENV)/.ci: $(VENV)/.test requirements/ci.txt
 	$(PIP) --requirement requirements/ci.txt
 	touch $@
 
-$(VENV)/.notebook: $(VENV)/.test
+$(VENV)/.docs: $(VENV)/.docs
+	rm -rf site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs/site \
+		--doctree-dir $(VENV)/doctrees --fresh-env docs site
+
+notebook: $(VENV)/.test
 	$(PIP) jupyterlab
 	touch $@
 

@@ -1,11 +1,9 @@
 import re
 import runpy
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
-PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+from docs.site.examples import PAGES, ROOT, with_fresh_output
 
 
 def blocks(page, language):
@@ -14,12 +12,10 @@ def blocks(page, language):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
-def test_examples_run(page, tmp_path, monkeypatch):
+def test_examples_run_and_show_their_real_output(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
-    namespace = {"__name__": "example"}
-    for number, code in enumerate(blocks(page, "python"), 1):
-        exec(compile(code, f"{page.name}, example {number}", "exec"), namespace)
+    assert with_fresh_output(page) == page.read_text("utf-8"), "run docs/site/examples.py"
 
 
 def test_readme_shows_what_the_demo_prints(capsys):
