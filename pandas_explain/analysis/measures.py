@@ -1,4 +1,4 @@
-"""How English says that a measure is low or high, and that an answer is yes or no."""
+"""How English says that a measure is low or high, an answer yes or no, or a value missing."""
 
 from __future__ import annotations
 
@@ -7,7 +7,14 @@ from typing import NamedTuple
 
 from ..model.model import Model
 from ..summary.column_words import is_question
-from ..table.columns import DateColumn, DurationColumn, NumberColumn, OrderedColumn
+from ..table.columns import (
+    Column,
+    DateColumn,
+    DurationColumn,
+    NumberColumn,
+    OrderedColumn,
+    RankColumn,
+)
 
 _TIME_UNITS = "years|months|weeks|days|hours|minutes|seconds"
 _PERSON = r"(?:(?:customer|client|user|respondent|current) )?"
@@ -101,6 +108,12 @@ def _ends(column: OrderedColumn, name: str, things: str | None, is_rating: bool)
     if is_question(column.name):
         return f"{name}: low", f"{name}: high"
     return f"low {name}", f"high {name}"
+
+
+def recorded(column: Column, words: str, is_present: bool, mostly: bool = False) -> str:
+    if is_question(column.name) or isinstance(column, RankColumn):
+        return f"{words}: {'mostly ' * mostly}{'answered' if is_present else 'not answered'}"
+    return f"{'mostly ' * mostly}{'no ' * (not is_present)}{words} recorded"
 
 
 def yes_or_no(words: str, yes: bool) -> str:

@@ -59,9 +59,11 @@ class _Siblings:
             words, *other_words = {self.words(label, column) for label in self.traits}
             if column not in columns and not other_words and rows >= _WORTH_SAYING * self.rows:
                 earlier.append((bool(_BOUND.search(words)), rows, column))
-        for is_bound, _, column in sorted(earlier, key=lambda cut: (cut[0], -cut[1])):
+        for is_bound, rows, column in sorted(earlier, key=lambda cut: (cut[0], -cut[1])):
             # A bound takes long to say, so it comes last, and never makes a third trait.
-            room = {1: _LONGEST, 2: 0 if is_bound else _BRIEF}.get(len(columns), 0)
+            # That must be brief, unless it parts off far more rows than it leads to.
+            for_third = 0 if is_bound else _LONGEST if rows > 2 * self.rows else _BRIEF
+            room = {1: _LONGEST, 2: for_third}.get(len(columns), 0)
             if max(map(len, self.names(columns | {column}).values())) <= room:
                 columns.add(column)
         self.is_cramped = bool(earlier) and len(columns) < 2
@@ -96,7 +98,7 @@ def with_suggested_names(model: Model) -> Model:
 
 def is_true_name(model: Model, label: Label, name: str) -> bool:
     """Whether a name consists of traits that the cluster has now."""
-    wordings = (Describer(model, limit).of_clusters()[label] for limit in _WORD_LIMITS)
+    wordings = (Describer(model, limit).of_cluster(label) for limit in _WORD_LIMITS)
     found = [trait for wording in wordings for trait in wording.values()]
     any_trait = "|".join(re.escape(words) for t in found for words in (t.words, t.exact))
     pattern = rf"(?i)(?:{any_trait})(?:, (?:{any_trait}))*(?: \(\d+\))?"
@@ -173,7 +175,7 @@ def _repeats(trait: Trait, other: Trait) -> bool:
     )
     return (
         abs(trait.strength - other.strength) < 1e-6
-        or all(each.words.endswith(" recorded") for each in (trait, other))
+        or all(each.words.endswith((" recorded", " answered")) for each in (trait, other))
         or (len(stems[0]) > 2 and stems[0] in stems[1])
     )
 

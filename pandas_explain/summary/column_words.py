@@ -11,41 +11,15 @@ from ..model.model import Model
 
 Key = TypeVar("Key")
 
-_ABBREVIATIONS = dict(
-    pair.split("=")
-    for pair in [
-        "acct=account",
-        "amt=amount",
-        "avg=average",
-        "bal=balance",
-        "chg=change",
-        "chng=change",
-        "cnt=count",
-        "ct=count",
-        "cust=customer",
-        "dt=date",
-        "educ=education",
-        "exper=experience",
-        "freq=frequency",
-        "hrs=hours",
-        "mnt=amount",
-        "mths=months",
-        "nbr=number",
-        "num=number",
-        "pct=percent",
-        "perc=percent",
-        "pmt=payment",
-        "prc=percent",
-        "prods=products",
-        "qty=quantity",
-        "tot=total",
-        "trx=transactions",
-        "txn=transaction",
-        "txns=transactions",
-        "wks=weeks",
-        "yr=year",
-        "yrs=years",
-    ]
+_ABBREVIATIONS: dict[str, str] = dict(
+    re.findall(
+        r"(\w+)=(\w+)",
+        """acct=account amt=amount avg=average bal=balance chg=change chng=change cnt=count ct=count
+        cust=customer dt=date educ=education exper=experience freq=frequency hrs=hours mnt=amount
+        mths=months nbr=number num=number pct=percent perc=percent pmt=payment prc=percent
+        prods=products qty=quantity tot=total trx=transactions txn=transaction txns=transactions
+        wks=weeks yr=year yrs=years""",
+    )
 )
 # In capitals, three letters are an acronym unless they are one of these words.
 _SHORT_WORDS = "age and buy by day fee for has in is job max min net new of on pay per sex tax to"
@@ -55,12 +29,14 @@ _OPENERS = """i my we our you your how what which who when where why do does did
 _FILLERS = frozenset(
     f"""{_OPENERS} a about an and any as at be been by following for from had has in it its likely
     many me much of often on or overall per rate that the these this to us usually very with am
+    best describes extent
     """.split()
 )
 _NEGATION = re.compile(r"(?i)not?|never|without|cannot|\w+n['’]t")
 _CAMEL_HUMP = re.compile(
     r"(?<=[a-zà-ÿ]{2})(?=[A-Z])|(?<=[A-Z][a-z])(?=[A-Z]\w)|(?<=[A-Z\d])(?=[A-Z][a-z]{2})"
 )
+_FIRST_CJK_LETTER = "\u3040"
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]{0,16}[)\]]")
 
 
@@ -72,8 +48,14 @@ def column_words(model: Model, longest: int = 40) -> dict[Hashable, str]:
     # Brackets hold a unit, unless they are all that tells the questions of a grid apart.
     uses = Counter(bare.values())
     texts = {name: bare[name] if uses[bare[name]] == 1 else texts[name] for name in texts}
+    items = {name: re.sub(r"^.{20,} \[(.+)\]$", r"\1", text) for name, text in texts.items()}
+    uses = Counter(items.values())
+    texts = {name: item if uses[item] == 1 else texts[name] for name, item in items.items()}
     all_capitals = 2 * sum(map(str.isupper, texts.values())) > len(texts)
-    words = {name: _words(text, all_capitals) for name, text in texts.items()}
+    words = {
+        name: _words(text, all_capitals or (text.isupper() and "_" in text))
+        for name, text in texts.items()
+    }
     questions = {name: _trimmed(words[name]) for name in texts if is_question(name)}
     said = shortened(words | questions, longest)
     uses = Counter(said.values())
@@ -86,7 +68,8 @@ def column_words(model: Model, longest: int = 40) -> dict[Hashable, str]:
 def is_question(name: Hashable) -> bool:
     """Whether a name is a question or a statement, before which no "high" can stand."""
     words = re.sub(r"^\W*q?\d+\W+", "", str(name).lower()).split()
-    return "?" in str(name) or len(words) > 6 or (len(words) > 2 and _is_sentence(words))
+    is_long = len(words) > 6 or (len(str(name)) > 20 and str(name)[0] >= _FIRST_CJK_LETTER)
+    return is_long or "?" in str(name) or (len(words) > 2 and _is_sentence(words))
 
 
 def _is_sentence(words: Sequence[str]) -> bool:
@@ -131,9 +114,10 @@ def _word(piece: str, is_proper: bool, all_capitals: bool) -> str:
     return piece if keeps_case else _ABBREVIATIONS.get(lower, lower)
 
 
-def _trimmed(words: Sequence[str]) -> list[str]:
+def _trimmed(words: list[str]) -> list[str]:
     """A question without its number, its articles, and the small words at either end."""
-    words = [word for word in words if not re.fullmatch(r"(?i)an?|the|q\d+", word)] or list(words)
+    unsaid = r"(?i)\b(?:an?(?= )|the|q\d+|^\d+|(?:are|do|did|would|were|have) you)\b(?![-'’])"
+    words = re.sub(unsaid, "", " ".join(words)).split() or words
     kept = [at for at, word in enumerate(words) if word.lower() not in _FILLERS]
     return words[kept[0] : kept[-1] + 1] if kept else words
 
@@ -159,9 +143,15 @@ def _best_run(words: Sequence[str], uses: Counter[str], longest: int) -> str:
     """The adjacent words that are rarest in the other texts. A negation is never lost."""
     if len(" ".join(words)) <= longest:
         return " ".join(words)
-    worth = [0.0 if word.lower() in _FILLERS else uses[word] ** -3 for word in words]
-    # The last word is often the one that says what is measured, as in "purchase frequency".
-    worth[-1] += 0.6 * bool(worth[-1])
+    # In any language, short words say least.
+    worth = [
+        min(len(word), 9) / 9 / uses[word] ** 3 * (word.lower() not in _FILLERS) for word in words
+    ]
+    # The last of a few words is often what is measured, as in "customer purchase frequency".
+    worth[-1] += 0.6 * bool(worth[-1]) * (len(words) <= 4)
+    worth = [
+        3 if _NEGATION.fullmatch(word) else value for word, value in zip(words, worth, strict=True)
+    ]
     negated = any(map(_NEGATION.fullmatch, words))
     runs = []
     for start in range(len(words)):
@@ -169,6 +159,6 @@ def _best_run(words: Sequence[str], uses: Counter[str], longest: int) -> str:
             run = words[start:stop]
             text = "not " * (negated and not any(map(_NEGATION.fullmatch, run))) + " ".join(run)
             if worth[start] and worth[stop - 1] and len(text) <= longest:
-                runs.append((round(sum(worth[start:stop]), 9), stop, text))
+                runs.append((round(sum(worth[start:stop]), 9), -start, text))
     # Chinese and Japanese have no spaces, and end on what a question is about.
     return max(runs)[-1] if runs else " ".join(words)[-longest:].strip()

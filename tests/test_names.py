@@ -1,0 +1,251 @@
+"""Suggested names: their words, their shape, and their truth of the rows."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pandas_explain
+from pandas_explain.analysis.names import is_true_name, names_under
+from pandas_explain.summary.column_words import column_words
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+AGREEMENT = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
+
+
+def whole(df, **options):
+    return pd.DataFrame(df).explain_cluster.segment(1, effort="fast", **options)
+
+
+def names_by_row(tree):
+    return [tree.names[label] for label in tree.labels]
+
+
+def names_in_order(tree):
+    return list(dict.fromkeys(names_by_row(tree)))
+
+
+def cut(tree, row, column, at):
+    """Split the leaf that holds a row."""
+    [leaf] = tree._model.tree.clusters[tree.labels.iloc[row]]
+    return tree.split(leaf, column, at)
+
+
+def words_of(*names, longest=34):
+    df = pd.DataFrame({name: [0.5, 1.5, 2.5] for name in names})
+    return list(column_words(df.explain_cluster.fit(1)._model, longest).values())
+
+
+def test_column_names_become_words():
+    said = {
+        "TotalCharges": "total charges",
+        "YearsAtCompany": "years at company",
+        "Avg_Txn_Amt": "average transaction amount",
+        "CASH_ADVANCE_TRX": "cash advance transactions",
+        "Annual Income (k$)": "annual income",
+        "Sepal.Length": "sepal length",
+        "HTTPStatus": "HTTP status",
+        "NPS": "NPS",
+        "pH": "pH",
+        "3PA": "3PA",
+        "visit_Lisbon": "visit Lisbon",
+        "share_Home Office": "share of Home Office",
+        "Größe": "größe",
+        7: "column 7",
+    }
+    assert words_of(*said) == list(said.values())
+
+
+def test_questions_are_reduced_to_what_tells_them_apart():
+    said = {
+        "How happy are you with the help that you get in our shops?": "shops",
+        "How happy are you with the help that you get by phone?": "phone",
+        "Which of these matter when you pick a bank? [Opening hours]": "opening hours",
+        "Which of these matter when you pick a bank? [Fees]": "fees",
+        "Q7. I would never lend my car to a neighbour or a colleague": "never lend",
+    }
+    for longest in (34, 14):
+        for words, telling in zip(words_of(*said, longest=longest), said.values(), strict=True):
+            assert telling in words and len(words) <= longest
+
+
+def test_columns_that_differ_only_in_their_unit_or_spelling_stay_apart():
+    assert len(set(words_of("Price ($)", "Price (€)", "net_pay", "NetPay"))) == 4
+
+
+@pytest.mark.parametrize(
+    ("column", "low", "high"),
+    [
+        ("Customer_Age", "Younger", "Older"),
+        ("Year_Birth", "Born earlier", "Born later"),
+        ("days_since_last", "Recent", "Less recent"),
+        ("days_since_first", "Newer", "Longer-standing"),
+        ("school_years", "Fewer school years", "More school years"),
+        ("NumWebVisits", "Fewer web visits", "More web visits"),
+        ("savings", "Low savings", "High savings"),
+        ("MntWines", "Low amount of wines", "High amount of wines"),
+        ("status", "Low status", "High status"),
+    ],
+)
+def test_common_measures_have_their_words(column, low, high):
+    tree = whole({column: list(range(10, 50)) * 2}).split(0, column, 29)
+    assert names_in_order(tree) == [low, high]
+
+
+def test_a_rating_is_neither_a_count_nor_a_number_of_days():
+    for column in ("movies", "recency"):
+        tree = whole({column: [1, 2, 3, 4, 5] * 8}).split(0, column, 3)
+        assert names_in_order(tree) == [f"Low {column}", f"High {column}"]
+
+
+@pytest.mark.parametrize("values", [("No", "Yes"), (False, True), (0, 1)])
+@pytest.mark.parametrize(
+    ("column", "no", "yes"),
+    [
+        ("expensive", "Not expensive", "Expensive"),
+        ("isActive", "Not active", "Active"),
+        ("membership", "No membership", "With membership"),
+        ("yummy", "Yummy: no", "Yummy: yes"),
+        ("Do you smoke?", "Smoke: no", "Smoke: yes"),
+    ],
+)
+def test_yes_and_no_are_grammatical(column, no, yes, values):
+    tree = pd.DataFrame({column: values * 20}).explain_cluster.segment(2, effort="fast")
+    assert names_in_order(tree) == [no, yes]
+
+
+def test_an_answer_keeps_its_question():
+    tree = whole({"Add_to_Cart": ["Maybe", "Yes", "No", "Yes"] * 9}).split(
+        0, "Add_to_Cart", "Maybe"
+    )
+    assert names_by_row(tree)[0] == "Add to cart: maybe"
+
+
+def test_ordered_answers_and_bands():
+    def halves(column, levels, at):
+        values = pd.Categorical(levels * 8, levels, ordered=True)
+        return names_in_order(whole({column: values}).split(0, column, at))
+
+    assert halves("The price is fair", AGREEMENT, "Neutral") == [
+        "Price is fair: at most neutral",
+        "Price is fair: (strongly) agree",
+    ]
+    assert halves("age", ["18-24", "25-44", "45-64", "65+"], "25-44") == ["Younger", "Older"]
+
+
+def test_a_handful_of_gaps_is_no_trait():
+    tree = whole({"Gender": ["male"] * 50 + ["female"] * 49 + [None]}).split(0, "Gender", "male")
+    assert names_in_order(tree) == ["Male", "Female"]
+
+
+def test_one_fact_is_said_once():
+    rng = np.random.default_rng(0)
+    df = pd.DataFrame(rng.normal(size=(200, 2)), columns=["reviews_per_month", "last_score"])
+    df.iloc[:80] = np.nan
+    name = names_by_row(df.explain_cluster.segment(2, effort="fast"))[0]
+    assert name in ("No reviews per month recorded", "No last score recorded")
+
+
+@pytest.fixture(scope="module")
+def grid():
+    index = pd.MultiIndex.from_product(
+        [range(20, 60), range(100, 1100, 100)], names=["age", "spend"]
+    )
+    df = index.to_frame(index=False)
+    tree = whole(df).split(0, "age", 39)
+    return cut(cut(tree, 0, "spend", 500), -1, "spend", 500)
+
+
+def test_siblings_share_their_first_words_and_end_on_the_last_cut(grid):
+    assert names_in_order(grid) == [
+        "Younger, low spend",
+        "Younger, high spend",
+        "Older, low spend",
+        "Older, high spend",
+    ]
+
+
+def test_a_word_that_is_true_only_beside_the_sibling_gives_way_to_the_bound():
+    df = pd.DataFrame({"plan": ["Basic"] * 40 + ["Premium"] * 40, "spend": np.arange(80) // 2})
+    tree = cut(whole(df).split(0, "plan", "Basic"), -1, "spend", 30)
+    assert names_in_order(tree)[1:] == ["Premium, spend 30 or less", "Premium, high spend"]
+
+
+def test_names_under_a_node_leave_out_the_cuts_above_it(grid):
+    model = grid._model
+    assert sorted(names_under(model, model.tree.branches[0].right).values()) == [
+        "high spend",
+        "low spend",
+    ]
+
+
+def test_a_name_is_true_only_of_a_cluster_with_its_traits(grid):
+    for label in grid.names:
+        true = [name for name in grid.names.values() if is_true_name(grid._model, label, name)]
+        assert true == [grid.names[label]]
+    assert is_true_name(grid._model, grid.labels.iloc[0], "Low spend")
+
+
+def test_merged_clusters_are_named_by_what_their_parts_share_or_else_by_the_parts(grid):
+    first, last = grid.labels.iloc[0], grid.labels.iloc[-1]
+    assert names_by_row(grid.merge([first, grid.labels.iloc[-10]]))[0] == "Low spend"
+    assert names_by_row(grid.merge([first, last]))[0] == "All others"
+    bands = cut(whole({"age": list(range(20, 80)) * 2}).split(0, "age", 29), -1, "age", 69)
+    ends = bands.merge([bands.labels.iloc[0], bands.labels.iloc[-1]])
+    assert names_in_order(ends) == ["Age 29 or less, or age over 69", "Age 30 to 69"]
+
+
+def test_one_cluster():
+    assert whole({"age": [20, 30, 30, 41]}).names == {0: "All rows"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_clusters_of_long_questions_get_short_distinct_names(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    asked = "Thinking of your last stay with us, how would you rate the {}?"
+    topics = ["breakfast buffet", "cleanliness of the bathroom", "friendliness of the reception"]
+    df = pd.DataFrame({asked.format(topic): rng.integers(1, 6, 600) for topic in topics})
+    df["Staff went out of their way to help me"] = rng.choice(AGREEMENT, 600)
+    tree = df.explain_cluster.segment(20, effort="fast")
+    assert len(set(tree.names.values())) == 20
+    for name in tree.names.values():
+        assert len(name) <= 60 and not re.search(r"…|^Cluster", name), name
+    tree.save(tmp_path / "tree.json")
+    assert pandas_explain.load(tmp_path / "tree.json").suggest_names() == tree.names
+
+
+@pytest.mark.parametrize("options", [{}, {"columns": ["spend"], "rule_columns": ["age", "calls"]}])
+@pytest.mark.parametrize("seed", range(3))
+def test_every_trait_of_a_name_is_true(seed, options):
+    rng = np.random.default_rng(seed)
+    df = pd.DataFrame({"age": rng.integers(18, 80, 400), "calls": rng.poisson(1.5, 400)})
+    df["spend"] = (rng.lognormal(4, 1, 400) + df["age"] + 30 * df["calls"]).round()
+    tree = df.explain_cluster.segment(7, effort="fast", **options)
+    for label, name in tree.names.items():
+        rows = df[tree.labels == label]
+        for trait in name.lower().split(", "):
+            assert holds(trait, rows, df), name
+
+
+def holds(trait, rows, df):
+    trait = {"older": "high age", "younger": "low age", "1 call": "1 calls"}.get(trait, trait)
+    [column] = [name for name in df if name in trait]
+    values, said = rows[column], trait.replace(column, "").replace(",", "").strip()
+    numbers = [float(number) for number in re.findall(r"[\d.]+", said)] or [0]
+    first, last, rise = numbers[0], numbers[-1], values.mean() - df[column].mean()
+    return {
+        "high": rise > 0,
+        "more": rise > 0,
+        "low": rise < 0,
+        "fewer": rise < 0,
+        "mid": abs(values.median() - df[column].median()) < df[column].std(),
+        "no": (values == 0).all(),
+        "#": (values == first).all(),
+        ": #": (values == first).all(),
+        "over #": (values > first).all(),
+        "# or more": (values >= first).all(),
+        "# or less": (values <= first).all(),
+        "# to #": values.between(first, last).all(),
+    }[re.sub(r"[\d.]+", "#", said)]
