@@ -108,7 +108,8 @@ def _choice(column: CategoryColumn | RankColumn, answer: str, workings: Workings
     offered, _ = workings.next_addresses(len(choices))
     values, places = workings.add([*choices, *others])
     # `=` would ignore case, and MATCH would read * and ? as wildcards.
-    search = f"SUMPRODUCT(MAX(EXACT({values},{answer})*{places}))"
+    text = f'IF(ISLOGICAL({answer}),IF({answer},"True","False"),{answer})'
+    search = f"SUMPRODUCT(MAX(EXACT({values},{workings.cell(f'Text of {answer}', text)})*{places}))"
     match = workings.cell(f"Match of {answer}", search)
     # As in `predict`, a value of another type is a mistake, and no new value.
     is_new = "FALSE" if is_boolean else f"IS{'TEXT' if is_text else 'NUMBER'}({answer})"

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 #: XlsxWriter's format properties.
@@ -109,7 +110,9 @@ class Sheet:
             self._check_length(value, _LONGEST_TEXT, "Shorten it, or leave its column out")
             if value.startswith("<r>") and value.endswith("</r>"):
                 # XlsxWriter would take the whole for its own markup.
-                page.write_rich_string(row, column, *value.partition("r"), cell_format)
+                page.write_rich_string(
+                    row, column, *value.partition("r"), cell_format or self.format({})
+                )
             else:
                 page.write_string(row, column, value, cell_format)
 
@@ -129,6 +132,8 @@ def lines_of(value: object, width: float) -> int:
 
 def _as_cell(value: Any) -> object:
     """A value of a type that Excel has. What it would round or misdate becomes text."""
+    if isinstance(value, np.bool_ | np.integer | np.floating):
+        value = value.item()
     if value is None or value is pd.NA or value is pd.NaT:
         return None
     if isinstance(value, Formula | bool | datetime.timedelta):
