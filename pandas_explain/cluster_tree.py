@@ -247,8 +247,20 @@ class ClusterTree:
 
         return stability(self._model, self._data("stability"), n)
 
-    def prune(self, node: int) -> ClusterTree:
-        """Return a tree in which `node` is a leaf, with the cluster of its largest part."""
+    def refine(self, cluster: Any, k: int = 2) -> ClusterTree:
+        """Return a tree in which the search has parted one cluster, by number or name, into `k`.
+
+        No other row moves, and the largest part keeps the number. If you named the cluster, its
+        parts are called like ``Others: high spend``, and those names follow later edits.
+        """
+        return self._edited(edits.refine(self._model, self._data("refine"), cluster, k))
+
+    def prune(self, node: int | str) -> ClusterTree:
+        """Return a tree in which `node` is a leaf, with the cluster of its largest part.
+
+        An integer is a node's id. Given a cluster's name, the cuts that part that cluster off are
+        undone, so that its rows join its neighbours.
+        """
         return self._edited(pruning.prune(self._model, self._data("prune"), node))
 
     def prune_to(self, k: int) -> ClusterTree:
@@ -266,9 +278,11 @@ class ClusterTree:
         return self._edited(merging.merge(self._model, self._data("merge"), clusters))
 
     def split(
-        self, node: int, column: Hashable | None = None, threshold: object = None
+        self, node: int | str, column: Hashable | None = None, threshold: object = None
     ) -> ClusterTree:
         """Return a tree with the leaf `node` cut in two. The smaller part is a new cluster.
+
+        An integer is a node's id. Given a cluster's name, all of that cluster is cut in two.
 
         Whatever is left out, `threshold` or both, is chosen to lower the cost most. For a
         category column, `threshold` is the value or values to part from the rest. In a list,
@@ -277,11 +291,15 @@ class ClusterTree:
         model = edits.split(self._model, self._data("split"), node, column, threshold)
         return self._edited(model)
 
-    def set_threshold(self, node: int, value: object) -> ClusterTree:
+    def set_threshold(self, node: int | str, value: object) -> ClusterTree:
         """Return a tree in which `node` cuts its column at `value`, in the frame's units.
 
         For a category column, give the values of the left branch. On a column of integers the
         value is rounded down. An edit that would empty a leaf raises ValueError.
+
+        An integer is a node's id, and a cluster's name stands for the last cut on the way to it.
+        A condition from ``from_rules`` keeps its sign, is not rounded, and moves at every node
+        that asks it for the same rules.
         """
         model = edits.set_threshold(self._model, self._data("set_threshold"), node, value)
         return self._edited(model)

@@ -12,7 +12,7 @@ from pandas_explain import core
 PACKAGE = Path(pandas_explain.__file__).parent
 # Each part may import those before it.
 LAYERS = [
-    *("messages", "core", "table", "model", "cutting", "fitting", "editing", "axes"),
+    *("messages", "core", "table", "model", "cutting", "fitting", "editing", "written", "axes"),
     *("summary", "analysis", "monitoring", "export", "widget", "drift", "cluster_tree", "sweep"),
     *("accessor", "estimator", "dask", "polars", "__init__"),
 ]
@@ -46,7 +46,7 @@ def test_public_names_are_the_promised_ones():
         agreement nodes summary profile importance why stability prune prune_to split
         set_threshold rename to_text to_markdown to_sql to_networkx to_html plot save with_data
         widget plain_rules notes suggest_names compare merge distance assign report drift refit
-        to_excel with_wording"""
+        to_excel with_wording refine"""
     assert public(pandas_explain.ClusterTree) == set(members.split())
     assert set(core.__all__) == {
         *("random_tree", "TerminalEmbedding", "kmeans_lower_bound", "kmedians_l2_lower_bound")

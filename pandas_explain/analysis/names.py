@@ -89,11 +89,28 @@ def names_under(model: Model, top: int, longest: int = _LONGEST) -> dict[Label, 
 
 
 def with_suggested_names(model: Model) -> Model:
-    """If the tree names its clusters, name anew those that the user has not."""
-    if not model.settings.suggests_names:
+    """Name anew the parts of clusters that the user named, and in segments all but the user's."""
+    chosen = model.named if model.settings.suggests_names else model.names.keys() - model.stems
+    kept = {label: model.names[label] for label in chosen}
+    if len(kept) == len(model.names):
         return model
-    kept = {label: model.names[label] for label in model.named}
-    return replace(model, names=_distinct(names_under(model, ROOT), kept))
+    names = dict(model.names)
+    if names.keys() - kept.keys() - model.stems.keys():
+        names = suggest_names(model)
+    for stem in set(model.stems.values()):
+        names |= _names_of_parts(model, stem)
+    return replace(model, names=_numbered(names, kept))
+
+
+def _names_of_parts(model: Model, stem: str) -> dict[Label, str]:
+    tree, parts = model.tree, {label for label in model.stems if model.stems[label] == stem}
+    if len(parts) == 1:
+        return dict.fromkeys(parts, stem)
+    # The smallest subtree with all of the parts has the cuts between them, and fewest others.
+    first = max(tree.clusters[min(parts, key=str)], key=lambda leaf: model.figures.nodes[leaf].rows)
+    top = next(at for at in tree.above(first) if parts <= tree.clusters_under(at))
+    endings = names_under(model, top, max(_LONGEST - len(stem) - 2, _LONGEST // 2))
+    return {label: f"{stem}: {endings[label]}" for label in parts}
 
 
 def is_true_name(model: Model, label: Label, name: str) -> bool:

@@ -74,10 +74,10 @@ def simplified(boxes: Sequence[Box], axes: Mapping[int, Axis]) -> dict[int, Box]
             grown[index] = union.grown(boxes[index])
             holds[index] = union.inside(grown[index])
             covered |= holds[index]
-    holders = Counter(held for contained in holds.values() for held in _bits(contained))
+    holders = Counter(held for contained in holds.values() for held in bits(contained))
     for index in sorted(grown, key=lambda index: -len(grown[index])):
-        if all(holders[held] > 1 for held in _bits(holds[index])):
-            holders.subtract(_bits(holds[index]))
+        if all(holders[held] > 1 for held in bits(holds[index])):
+            holders.subtract(bits(holds[index]))
             del grown[index]
     return dict(sorted(grown.items()))
 
@@ -139,7 +139,7 @@ class _Union:
         corner = self._all
         for other, allowed in box.items():
             corner &= self._all if other == axis else self._meeting(other, allowed & -allowed)
-        for cell in _bits(cells & self._axes[axis].next_to(box[axis])):
+        for cell in bits(cells & self._axes[axis].next_to(box[axis])):
             if not corner & self._meeting(axis, 1 << cell):
                 return False
         return cells == box[axis] or self._covers(box | {axis: cells & ~box[axis]})
@@ -151,7 +151,7 @@ class _Union:
             meeting &= self._meeting(axis, cells)
         sides = self._everything | box
         volume = uncovered = math.prod(map(int.bit_count, sides.values()))
-        for index in _bits(meeting):
+        for index in bits(meeting):
             shared = whole = 1
             for axis, cells in self._boxes[index].items():
                 shared *= (cells & sides[axis]).bit_count()
@@ -168,7 +168,7 @@ class _Union:
         return found
 
 
-def _bits(number: int) -> Iterator[int]:
+def bits(number: int) -> Iterator[int]:
     while number:
         yield (index := number.bit_length() - 1)
         number ^= 1 << index

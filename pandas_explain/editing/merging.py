@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from ..model.model import Model
 from ..model.tree import Label, Leaf, Node, RuleTree
 from ..table.rows import Rows
-from .edits import cluster_label
+from .edits import cluster_label, edited
 
 
 def merge(model: Model, rows: Rows, clusters: object) -> Model:
@@ -21,7 +21,7 @@ def merge(model: Model, rows: Rows, clusters: object) -> Model:
             f"merge needs at least two different clusters, but was given {len(wanted)}."
         )
     labels = [label for label in model.names if label in wanted]
-    return model.remeasured(rows, joined(model, model.tree, labels))
+    return edited(model, rows, joined(model, model.tree, labels))
 
 
 def joined(model: Model, tree: RuleTree, labels: Sequence[Label]) -> RuleTree:
@@ -31,11 +31,17 @@ def joined(model: Model, tree: RuleTree, labels: Sequence[Label]) -> RuleTree:
     """
     # Only a label that was given to `explain` can agree with any row.
     given = [label for label in labels if label in model.settings.given_labels]
-    merged = Leaf(max(given or labels, key=lambda label: model.figures.clusters[label].rows))
-    nodes: dict[int, Node] = {
-        at: merged for at, leaf in tree.leaves.items() if leaf.cluster in labels
-    }
+    merged = max(given or labels, key=lambda label: model.figures.clusters[label].rows)
+    same = dict.fromkeys(labels, merged)
+    return collapsed(
+        tree.with_clusters({label: same.get(label, label) for label in tree.clusters}), merged
+    )
+
+
+def collapsed(tree: RuleTree, label: Label) -> RuleTree:
+    """The tree less the splits that have only this cluster under them."""
+    nodes: dict[int, Node] = {at: tree.leaves[at] for at in tree.clusters[label]}
     for at, branch in reversed(tree.branches.items()):
         if branch.left in nodes and branch.right in nodes:
-            nodes[at] = merged
+            nodes[at] = Leaf(label)
     return tree.with_nodes(nodes)

@@ -9,20 +9,36 @@ from ..model.figures import measure_groups
 from ..model.model import Model
 from ..model.tree import Label, Leaf, RuleTree
 from ..table.rows import Rows
-from .edits import node_id
-from .merging import joined
+from .edits import cluster_named, edited, node_id, number_hint, without_leaves
+from .merging import joined, merge
 
 #: For each cluster that an edit touches, the nodes that hold its rows before and after.
 _Changes: TypeAlias = list[tuple[frozenset[int], frozenset[int]]]
 
 
 def prune(model: Model, rows: Rows, node: object) -> Model:
+    if isinstance(node, str):
+        return _without_cluster(model, rows, cluster_named(model, node))
     at = node_id(model, node)
     if at in model.tree.leaves:
         parent = model.tree.parents.get(at)
         hint = "" if parent is None else f" To merge it with its neighbour, use prune({parent})."
-        raise ValueError(f"Node {at} is a leaf, so there is nothing under it to prune.{hint}")
-    return model.remeasured(rows, model.tree.with_nodes({at: Leaf(_largest_part(model, at))}))
+        raise ValueError(
+            f"Node {at} is a leaf, so there is nothing under it to prune.{hint}"
+            + number_hint(model, at)
+        )
+    return edited(model, rows, model.tree.with_nodes({at: Leaf(_largest_part(model, at))}))
+
+
+def _without_cluster(model: Model, rows: Rows, label: Label) -> Model:
+    """Undo the cuts that part a cluster off, so that its rows join its neighbours."""
+    tree, leaves = model.tree, model.tree.clusters[label]
+    if len(tree.clusters) == 1:
+        raise ValueError(f"{model.names[label]!r} holds all rows, so there is nothing to prune.")
+    beside = {other for leaf in leaves for other in tree.clusters_under(tree.parents[leaf])}
+    if len(beside) == 2:
+        return merge(model, rows, beside)
+    return without_leaves(model, rows, leaves)
 
 
 def prune_to(model: Model, rows: Rows, k: object) -> Model:
@@ -40,7 +56,7 @@ def prune_to(model: Model, rows: Rows, k: object) -> Model:
         pairs = _sibling_clusters(tree)
         rises = costs.rises({at: _joining(tree, at, *pair) for at, pair in pairs.items()})
         tree = joined(model, tree, pairs[min(rises, key=rises.__getitem__)])
-    return model.remeasured(rows, tree)
+    return edited(model, rows, tree)
 
 
 def pruning_rises(model: Model, rows: Rows) -> dict[int, float]:

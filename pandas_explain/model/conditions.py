@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -91,6 +93,9 @@ class Range:
             mask &= ~values.at_most(self.low, self.includes_low)
         if self.high is not None:
             mask &= values.at_most(self.high, not self.includes_high)
+        if numbers := self.listed or self.excluded:
+            equal = (values.at_most(number) & ~values.at_most(number, True) for number in numbers)
+            mask &= reduce(or_, equal) == bool(self.listed)
         if values.missing is not None:
             mask[values.missing] = self.takes_missing
         return mask

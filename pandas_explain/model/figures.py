@@ -59,9 +59,12 @@ class Figures:
     observed: Mapping[Hashable, Observed] = field(default_factory=dict)
     #: The positive weights differ between these rows. Files of versions 1 and 2 do not tell.
     weighted: bool = False
+    #: For a written rule, the columns that it names only to rule out earlier rules, if those
+    #: took none of its rows. Its plain wording leaves them out.
+    unsaid: Mapping[Label, frozenset[Hashable]] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update({"observed": {}} | state)
+        vars(self).update({"observed": {}, "unsaid": {}} | state)
 
     @property
     def rows(self) -> int:

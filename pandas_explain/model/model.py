@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -17,6 +17,7 @@ from ..table.columns import Column, NumberColumn, OrderedColumn
 from ..table.columns.yes_no import answers
 from ..table.rows import Rows
 from ..table.space import Space
+from .as_written import with_unsaid
 from .distributions import Distributions, of_rows
 from .figures import Figure, Figures, measure
 from .labelling import label_array
@@ -58,13 +59,15 @@ class Model:
     written: frozenset[Label] = frozenset()
     #: The nodes whose splits the user gave, threshold and all. A refit leaves them as they are.
     pinned: frozenset[int] = frozenset()
+    #: For each part of a cluster that the user had named, that name, with which its own begins.
+    stems: Mapping[Label, str] = field(default_factory=dict)
     wording: Wording = NO_WORDING
     #: The sums of the outcomes that are numbers, on the rows where `yes_no_outcome` is yes.
     amounts_among_yes: tuple[Outcome, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Fill in what the pickle of an earlier release lacks."""
-        vars(self).update(state)
+        vars(self).update({"stems": {}} | state)
         vars(self)["notes"] = tuple(
             note_from_sentence(note, self.names) if isinstance(note, str) else note
             for note in state.get("notes", ())
@@ -126,6 +129,7 @@ class Model:
         same = [at for at, path in tree.paths.items() if old.get(at) == path]
         known = {at: self.figures.nodes[at] for at in same}
         figures = measure(rows, self.space, self.objective, tree, self.reference, known)
+        figures = with_unsaid(figures, rows, tree, self.figures.unsaid)
         edited = replace(
             self,
             tree=tree,
@@ -133,6 +137,7 @@ class Model:
             named=self.named.intersection(names),
             written=self.written.intersection(names),
             pinned=self.pinned.intersection(tree.branches),
+            stems={label: stem for label, stem in self.stems.items() if label in names},
         )
         if tree != self.tree:
             edited = replace(edited, notes=notes_about(self.notes, Subject.TABLE, Subject.FIT))
@@ -147,6 +152,7 @@ class Model:
     def on_rows(self, rows: Rows) -> Model:
         """The same tree, with figures from other rows."""
         figures = measure(rows, self.space, self.objective, self.tree, self.reference)
+        figures = with_unsaid(figures, rows, self.tree, self.figures.unsaid)
         distributions = of_rows(self.space, rows, self.distributions)
         return replace(self, figures=figures, distributions=distributions).with_outcomes_of(rows)
 

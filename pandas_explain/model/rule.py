@@ -151,7 +151,10 @@ class Rule:
 
 
 def _mask(terms: Sequence[Term], columns: Sequence[Column], partition: Partition) -> Mask:
-    block = Block.read(columns, partition)
+    return meeting(terms, Block.read(columns, partition))
+
+
+def meeting(terms: Sequence[Term], block: Block) -> Mask:
     meets_any = np.zeros(len(block), bool)
     for term in terms:
         meets = np.ones(len(block), bool)

@@ -25,6 +25,8 @@ class Settings:
     clean: bool = False
     #: Clusters that the user has not named are named after their traits.
     suggests_names: bool = False
+    #: The tree began as the user's own rules.
+    from_rules: bool = False
     #: The column that held the weights or the given labels, so that new data can bring its own.
     weight_column: Hashable | None = None
     label_column: Hashable | None = None

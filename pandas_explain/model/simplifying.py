@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..core.boxes import Axis, Box, simplified
+from ..table.cells.values import Number
 from ..table.columns import CategoryColumn, GapColumn, OrderedColumn
 from .conditions import Among, Condition, Cut, Range
 
@@ -22,7 +23,7 @@ def shortest(terms: Sequence[Sequence[Condition]]) -> list[tuple[Condition, ...]
         for held in term:
             by_name.setdefault(held.column.name, []).append(held)
     places = {name: place for place, name in enumerate(by_name)}
-    scales = [_scale_of(conditions) for conditions in by_name.values()]
+    scales = [scale_of(conditions) for conditions in by_name.values()]
     boxes: list[Box] = []
     for term in terms:
         box: Box = {}
@@ -38,7 +39,7 @@ def shortest(terms: Sequence[Sequence[Condition]]) -> list[tuple[Condition, ...]
 
 
 @dataclass(frozen=True)
-class _Codes:
+class Codes:
     """A cell for each code of a category. Unseen values share the code of the pooled ones."""
 
     column: CategoryColumn
@@ -59,7 +60,7 @@ class _Codes:
 
 
 @dataclass(frozen=True)
-class _Intervals:
+class Intervals:
     """A cell on either side of each cut.
 
     Missing values lie in the median's cell, unless a `gap` column or a written rule tells them
@@ -74,8 +75,11 @@ class _Intervals:
 
     @cached_property
     def axis(self) -> Axis:
-        median = 1 << bisect_left(self.cuts, Cut(self.column.median))
+        median = 1 << self.cell_of(self.column.median)
         return Axis(len(self.cuts) + 1, True, -1 if self.written else median if self.gap else 0)
+
+    def cell_of(self, number: Number) -> int:
+        return bisect_left(self.cuts, Cut(number))
 
     def cells(self, held: Condition) -> int:
         size, missing = self.axis.size, self.axis.missing * held.takes_missing
@@ -99,12 +103,12 @@ class _Intervals:
             yield Among(gap, frozenset([gap.missing_code]), negated=bool(run))
 
 
-def _scale_of(conditions: Sequence[Condition]) -> _Codes | _Intervals:
+def scale_of(conditions: Sequence[Condition]) -> Codes | Intervals:
     """The cells into which these conditions cut one column of the frame."""
     ranges = [held for held in conditions if isinstance(held, Range)]
     cuts = {cut for held in ranges for cut in (held.start, held.stop) if cut is not None}
     gap = next((held.column for held in conditions if isinstance(held.column, GapColumn)), None)
     column = ranges[0].column if ranges else gap.of if gap else conditions[0].column
     if isinstance(column, CategoryColumn):
-        return _Codes(column)
-    return _Intervals(column, sorted(cuts), gap, any(held.missing is not None for held in ranges))
+        return Codes(column)
+    return Intervals(column, sorted(cuts), gap, any(held.missing is not None for held in ranges))

@@ -188,6 +188,25 @@ class RuleTree:
         leaves = {at: Leaf(labels[leaf.cluster]) for at, leaf in self.leaves.items()}
         return RuleTree({**self.nodes, **leaves})
 
+    def without(self, leaves: Iterable[int]) -> RuleTree:
+        """The tree less some leaves. Where one side of a split is gone, the other takes its id."""
+        nodes, gone = dict(self.nodes), set(leaves)
+        for at, branch in reversed(self.branches.items()):
+            kept = [child for child in (branch.left, branch.right) if child not in gone]
+            if not kept:
+                gone.add(at)
+            elif len(kept) == 1:
+                nodes[at] = nodes[kept[0]]
+        return self.with_nodes(nodes)
+
+    def above(self, at: int) -> Iterator[int]:
+        """The splits on the way to a node, the nearest first."""
+        while at != ROOT:
+            yield (at := self.parents[at])
+
+    def clusters_under(self, top: int) -> set[Label]:
+        return {self.leaves[at].cluster for at in self.below(top) if at in self.leaves}
+
     def with_nodes(self, changed: Mapping[int, Node]) -> RuleTree:
         """A tree with these nodes replaced or added, less those that are cut off."""
         whole = RuleTree({**self.nodes, **changed})

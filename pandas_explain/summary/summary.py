@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -11,9 +11,11 @@ import numpy as np
 
 from ..fitting.options import column_list
 from ..messages import counted
+from ..model.as_written import plain_terms
 from ..model.conditions import Among
 from ..model.distributions import watched
 from ..model.model import Model
+from ..model.rule import Term
 from ..model.sums import Sums, sums_by
 from ..model.tree import ROOT, Label
 from ..model.wording import NO_WORDING
@@ -106,12 +108,13 @@ class Summary:
     @cached_property
     def alternatives(self) -> dict[Label, list[list[Clause]]]:
         """For each cluster, the sets of plain conditions of which its rows meet at least one."""
-        tree = self.model.tree
+        model = self.model
+        terms: Mapping[Label, Sequence[Term]] = model.tree.terms
+        if model.settings.from_rules:
+            terms = {label: plain_terms(model.tree, model.figures, label) for label in terms}
         return {
-            label: [plain_term(self.model, term, positions) for term in terms]
-            for (label, terms), positions in zip(
-                tree.terms.items(), self.groups.leaves, strict=False
-            )
+            label: [plain_term(model, term, positions) for term in terms[label]]
+            for label, positions in zip(terms, self.groups.leaves, strict=False)
         }
 
     def rule_texts(self, exact: bool | None = None) -> dict[Label, str]:

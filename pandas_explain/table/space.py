@@ -24,15 +24,18 @@ class Space:
     columns: tuple[Column, ...]
     #: The columns that rules may use, if they are not `columns`. Those in both are one object.
     rule_columns: tuple[Column, ...] | None = None
+    #: Further columns that the user's own rules name, such as IDs. No search cuts them.
+    written_columns: tuple[Column, ...] = ()
 
     @cached_property
     def cuttable(self) -> Space:
         """The space of the columns that rules may use."""
-        return self if self.rule_columns is None else Space(self.rule_columns)
+        is_whole = self.rule_columns is None and not self.written_columns
+        return self if is_whole else Space(self.rule_columns or self.columns)
 
     @cached_property
     def all_columns(self) -> tuple[Column, ...]:
-        return tuple(dict.fromkeys([*self.columns, *self.cuttable.columns]))
+        return tuple(dict.fromkeys([*self.columns, *self.cuttable.columns, *self.written_columns]))
 
     @cached_property
     def names(self) -> list[Hashable]:

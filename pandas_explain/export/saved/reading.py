@@ -41,7 +41,7 @@ def model_from(top: Field) -> Model:
     space = _space(top, listed, columns)
     clusters = _keyed(top["clusters"].items(1, _MOST_NODES), "label", _label_reader(settings))
     nodes = _keyed(top["nodes"].items(1, _MOST_NODES), "id", Field.count)
-    tree = _tree(nodes, space.cuttable, clusters)
+    tree = _tree(nodes, Space(space.cuttable.columns + space.written_columns), clusters)
     clusters = {label: clusters[label] for label in tree.clusters}
     figures = Figures(
         nodes={at: _figure(nodes[at], space) for at in tree.nodes},
@@ -59,6 +59,11 @@ def model_from(top: Field) -> Model:
             if "observed" in field
         },
         weighted=top.get("weighted", False).flag(),
+        unsaid={
+            label: frozenset(column.name for column in _named_in(field["unsaid"], columns))
+            for label, field in clusters.items()
+            if "unsaid" in field
+        },
     )
     _check_rows(tree, figures, nodes, clusters)
     _check_centers(space, figures, clusters)
@@ -96,6 +101,7 @@ def model_from(top: Field) -> Model:
         written=frozenset(
             label for label, field in clusters.items() if field.get("written_by_user", False).flag()
         ),
+        stems={label: f["part_of"].text() for label, f in clusters.items() if "part_of" in f},
         pinned=frozenset(at for at in tree.branches if nodes[at].get("pinned", False).flag()),
         wording=top.get("wording").optional(wording_from) or NO_WORDING,
         first_free_number=top.get("first_free_number", 0).count(),
@@ -126,14 +132,21 @@ def _space(
         height = fields[name].get("missing_height").optional(Field.positive)
         if height is not None and isinstance(column, OrderedColumn):
             with_gaps[name].append(GapColumn.beside(column, height))
+    written: list[Column] = []
+    for name, field in fields.items():
+        if "only_for_written_rules" in field:
+            start = int(field["only_for_written_rules"].choice(("all", "missing")) == "missing")
+            written += with_gaps[name][start:]
+            del with_gaps[name][start:]
     names = [name for name, field in fields.items() if field.get("clustered", True).flag()]
-    if not names:
+    if not any(with_gaps[name] for name in names):
         raise top["columns"].error("has none that is clustered on")
     clustered = tuple(column for name in names for column in with_gaps[name])
     if (cut := top.get("rule_columns")).value is None:
-        return Space(clustered)
+        return Space(clustered, None, tuple(written))
     cut_names = [column.name for column in _named_in(cut, columns)]
-    return Space(clustered, tuple(column for name in cut_names for column in with_gaps[name]))
+    cuttable = tuple(column for name in cut_names for column in with_gaps[name])
+    return Space(clustered, cuttable, tuple(written))
 
 
 def _named_in(field: Field, columns: Mapping[Hashable, Column]) -> list[Column]:

@@ -35,6 +35,7 @@ def settings_json(settings: Settings) -> Json:
         "given_labels": list(map(name_json, settings.given_labels)),
         "clean": settings.clean,
         "suggests_names": settings.suggests_names,
+        "from_rules": settings.from_rules,
     }
 
 
@@ -58,6 +59,7 @@ def settings_from(field: Field) -> Settings:
         given_labels=tuple(map(label_from, field["given_labels"].items(most=MOST_CLUSTERS))),
         clean=field.get("clean", False).flag(),
         suggests_names=field.get("suggests_names", False).flag(),
+        from_rules=field.get("from_rules", False).flag(),
     )
     if len(set(settings.given_labels)) < len(settings.given_labels):
         raise field["given_labels"].error("repeats a label")

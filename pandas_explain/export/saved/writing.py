@@ -57,6 +57,8 @@ def _column(model: Model, column: Column) -> Json:
     written = column_json(column) | {"clustered": column.key in model.space.slices}
     if gaps := model.space.gaps.get(column.name):
         written["missing_height"] = gaps.height
+    if kinds := [c is gaps for c in model.space.written_columns if c.name == column.name]:
+        written["only_for_written_rules"] = "missing" if all(kinds) else "all"
     if distribution := (model.distributions or {}).get(column.name):
         written["distribution"] = distribution_json(distribution)
     if observed := model.figures.observed.get(column.name):
@@ -72,6 +74,10 @@ def _cluster(model: Model, label: Label) -> Json:
         "written_by_user": label in model.written,
         "rule": str(model.rules[label]),
     }
+    if label in model.stems:
+        written["part_of"] = model.stems[label]
+    if unsaid := model.figures.unsaid.get(label):
+        written["unsaid"] = [name_json(c.name) for c in watched(model.space) if c.name in unsaid]
     if model.explained:
         match = model.figures.matches[label]
         written |= {"precision": figure_json(match.precision), "recall": figure_json(match.recall)}
