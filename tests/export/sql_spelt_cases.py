@@ -143,6 +143,55 @@ def dates(layout):
     return _case(column, [*read[::2], read[5], read[1] - 10**9, read[7] - 10**9], texts)
 
 
+_ISO_STRAYS = ["n/a", "", None, "2021-02-30", "2021-13-01", "0000-00-00", "epoch", "infinity", "7"]
+_ANSWERS = ["Never", "Rarely", "Sometimes", "Often"]
+#: For each reading that only `clean` makes: training values, thresholds, and later values.
+READINGS = {
+    "scale": (
+        [*_ANSWERS * 2, "often ", "NEVER", "Don't know", None],
+        _ANSWERS[:3],
+        ["Always", "OFTEN", ""],
+    ),
+    "open ends": ([*map(str, range(2, 30)), "35+", "<1.5"], [1.5, 20, 34], ["40+", "< 1", "n/a"]),
+    "infinities": ([*np.arange(30) / 4, np.inf], [0.25, 6], [-np.inf, np.nan, 1e9, -1e9]),
+    "days as integers": (
+        [20221230, 20221231, 20230101, 20230228, 20230301, 20240229, 0],
+        ["2022-12-31", 20230228, "2023-03-01"],
+        [20230230, 20230100, 99991231, 19000101, None],
+    ),
+    "months as integers": ([202211, 202212, 202301, 202302, 202401], ["2022-12"], [202213, 0]),
+    "ISO days": (
+        ["2020-01-05", "2020-02-29", "2021-03-01"],
+        ["2020-01-05", "2020-02-29"],
+        [*_ISO_STRAYS, "2020-02-29 00:01", " 2000-02-29 ", "1900-02-29"],
+    ),
+    "ISO times": (
+        ["2020-01-05T10:00:00.5", "2020-02-29 23:59", "2021-03-01", "?"],
+        ["2020-01-05 10:01", "2020-02-29 23:59"],
+        [*_ISO_STRAYS, "2020-01-05 25:00", "2020-01-05T10:00"],
+    ),
+    "ISO times with offsets": (
+        ["2020-01-05T10:00:00Z", "2020-01-05T10:00:00-02:00", "2021-03-01 00:00+05:30"],
+        ["2020-01-05 11:00"],
+        _ISO_STRAYS,
+    ),
+}
+
+
+@cache
+def reading(name):
+    """A fitted column under a chain of cuts, with and without a split on being missing."""
+    values, thresholds, later = READINGS[name]
+    fitted = pd.DataFrame({"x": values, "filler": 1}).explain_cluster.fit(
+        1, clean=True, columns=["x"]
+    )
+    column = fitted._model.space.column("x")
+    cuts = [ThresholdSplit(column, column.parse(threshold)) for threshold in thresholds]
+    strict = [replace(cut, strict=True, missing_left=False) for cut in cuts]
+    trees = [cuts, strict, [gap_in(column), *cuts], [cuts[-1], gap_in(column)]]
+    return Case(list(map(tree_of, trees)), pd.DataFrame({"x": [*values, *later]}))
+
+
 def _as_saved(seed, size):
     """A table as a spreadsheet would save it."""
     draw = np.random.default_rng(seed)

@@ -94,6 +94,18 @@ def test_dates_as_people_write_them(running, name, layout):
     check(engine, case.trees, case.rows)
 
 
+@pytest.mark.parametrize("reading", spelt.READINGS)
+def test_readings_that_only_clean_makes(engine, reading):
+    case = spelt.reading(reading)
+    rows = case.rows
+    if "infinity" in engine.lacks:
+        rows = rows[~rows["x"].isin([float("inf"), float("-inf")])]
+    engine.load(rows)
+    check(engine, case.trees, rows)
+    if engine.dialect == "postgres":
+        check(engine, case.trees, rows, dialect="ansi")
+
+
 @pytest.mark.parametrize("case", ["floats", "numbers as text", "times in us", "durations in us"])
 def test_being_missing_as_a_trait(engine, case):
     case = spelt.gaps(case)

@@ -80,3 +80,16 @@ def test_only_clean_finds_an_order_and_storage_does_not_matter():
     assert column_of(answers, "category") == column_of(answers, "string") == column_of(answers)
     own_order = pd.CategoricalDtype(answers, ordered=True)
     assert column_of(answers, own_order).levels == tuple(answers)
+
+
+def test_every_view_takes_a_scale_with_answers_off_it():
+    rng = np.random.default_rng(0)
+    groups = [["Never", "never ", "Rarely"], ["Often", "Always"], ["Don't know"]]
+    group = rng.integers(3, size=300)
+    frame = pd.DataFrame({name: [rng.choice(groups[at]) for at in group] for name in "xy"})
+    tree = frame.explain_cluster.segment(3, effort="fast")
+    assert (pd.crosstab(group, tree.labels) > 0).sum().sum() == 3
+    assert "new values" not in str(tree.drift(frame))
+    for view in (str(tree), tree.to_markdown()):
+        assert "Don't know" in view
+    assert tree.profile().size and tree.compare().size and tree.why(frame.iloc[0])

@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from ...model.splits import SetSplit, ThresholdSplit
 from ...model.tree import ROOT, Label, RuleTree
+from ...table.cells.date_digits import digits_at_most
 from ...table.cells.dtypes import NANOSECONDS
 from ...table.cells.roundness import DAY
 from ...table.cells.values import EXACT_FLOATS, Number, float_at_most, whole_at_most
@@ -60,7 +61,9 @@ class Writer:
         is_wide = column.integral and abs(threshold) >= EXACT_FLOATS
         values, stored = self._values(column, _WIDE if is_wide else pa.float64())
         limit, strict = threshold, split.strict
-        if isinstance(column, DateColumn) and column.period and not strict:
+        if isinstance(column, DateColumn) and column.digits:
+            limit, strict = digits_at_most(int(threshold) - strict, column.digits), False
+        elif isinstance(column, DateColumn) and column.period and not strict:
             limit, strict = column.period_end(threshold), True
         if pa.types.is_temporal(stored):
             tick = DAY if pa.types.is_date32(stored) else NANOSECONDS[getattr(stored, "unit", "ms")]
@@ -90,15 +93,19 @@ class Writer:
     def _values(self, column: Column, number: pa.DataType | None = None) -> tuple[Any, pa.DataType]:
         """The cells, null where they are missing, and their type. Text may be read as `number`."""
         do, stored = self.do, value_type(self.types[column.name])
+        limits = column.limits if isinstance(column, NumberColumn | DateColumn) else None
         if kind_of_type(stored) in ("text", "empty"):
             stored = TEXT
-        elif pa.types.is_floating(stored):
+        elif pa.types.is_floating(stored) or limits:
             stored = pa.float64()
         values = do.column(str(column.name))
         if not pa.types.is_temporal(self.types[column.name]):
             values = do.cast(values, stored)
         if pa.types.is_floating(stored):
-            return do.if_else(values.is_nan(), do.literal(None, stored), values), stored
+            missing = values.is_nan()
+            if limits:
+                missing = missing | (values < float(limits[0])) | (values > float(limits[1]))
+            return do.if_else(missing, do.literal(None, stored), values), stored
         if not (isinstance(column, NumberColumn | DateColumn) and column.from_text):
             return values, stored
         text = plain_text(column, values, do)

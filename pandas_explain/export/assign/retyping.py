@@ -61,11 +61,14 @@ def _retyped(column: Column, stored: pa.DataType, session_clock: bool) -> Column
         return column
     if kind == "number" and isinstance(column, NumberColumn):
         bits = stored.bit_width if pa.types.is_floating(stored) else 64
-        return replace(column, bits=bits, from_text=False, spelling=None)
+        drops = column.drops_infinities and pa.types.is_floating(stored)
+        return replace(column, bits=bits, from_text=False, spelling=None, drops_infinities=drops)
+    if kind == "number" and isinstance(column, DateColumn) and column.digits:
+        return column
     if kind == "date" and isinstance(column, DateColumn):
         zone = getattr(stored, "tz", None)
         if (zone is None) == (column.zone is None) or (zone and session_clock):
-            return replace(column, from_text=False, spelling=None)
+            return replace(column, from_text=False, spelling=None, digits=None)
         then = f"the time zone {column.zone}" if column.zone else "no time zone"
         raise TypeError(
             f"Column {column.name!r} had {then} in training, but now has {zone or 'none'}. "

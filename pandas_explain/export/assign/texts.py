@@ -6,21 +6,12 @@ from typing import Any
 
 import pyarrow as pa
 
-from ...table.cells.date_spelling import CENTURY_PIVOT, MONTHS, DateSpelling
+from ...table.cells.date_spelling import CENTURY_PIVOT, ISO_DATE, MONTHS, DateSpelling
 from ...table.cells.number_spelling import PLAIN_NUMBER
 from ...table.columns import DateColumn, NumberColumn
 from .functions import Functions
 
 TEXT = pa.large_string()
-
-# Engines raise on a day that no calendar has, or roll it over, so such days are dropped first.
-_MULTIPLES_OF_FOUR = "0[48]|[2468][048]|[13579][26]"
-_REAL_DAY = (
-    "[0-9]{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8])"
-    "|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
-    f"|(?:[0-9]{{2}}(?:{_MULTIPLES_OF_FOUR})|(?:{_MULTIPLES_OF_FOUR})00)-02-29"
-)
-_REAL_MOMENT = f"(?:{_REAL_DAY}) (?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
 
 
 def plain_text(column: NumberColumn | DateColumn, text: Any, do: Functions) -> Any:
@@ -30,7 +21,9 @@ def plain_text(column: NumberColumn | DateColumn, text: Any, do: Functions) -> A
             text = do.replace(text, old, new)
         text = _only(PLAIN_NUMBER, text, do)
     elif isinstance(column, DateColumn) and column.spelling is not None:
-        text = _only(_REAL_MOMENT, _in_iso(column.spelling, text, do), do)
+        text = _only(ISO_DATE, _in_iso(column.spelling, text, do), do)
+    elif isinstance(column, DateColumn) and column.lenient:
+        text = _only(ISO_DATE, text, do)
     else:
         text = do.rewrite(text, "^ +| +$", "")
     return do.if_else(text == do.literal("", TEXT), do.literal(None, TEXT), text)

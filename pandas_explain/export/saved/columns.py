@@ -56,6 +56,7 @@ def _fields_of_kind(column: Column) -> Json:
                 "bits": column.bits,
                 "from_text": column.from_text,
                 "spelling": column.spelling and asdict(column.spelling),
+                "drops_infinities": column.drops_infinities,
             }
         case DateColumn():
             return {
@@ -65,6 +66,8 @@ def _fields_of_kind(column: Column) -> Json:
                 "period": column.period,
                 "from_text": column.from_text,
                 "spelling": column.spelling and column.spelling.layout,
+                "lenient": column.lenient,
+                "digits": column.digits,
             }
         case DurationColumn():
             return {"kind": "duration", "unit": column.unit}
@@ -131,6 +134,7 @@ def _number_column(field: Field, **common: Any) -> Column:
         flag=field["zero_or_one"].flag(),
         bits=field["bits"].choice((16, 32, 64)),
         spelling=field.get("spelling").optional(_number_spelling),
+        drops_infinities=field.get("drops_infinities", False).flag(),
         from_text=field["from_text"].flag(),
     )
 
@@ -151,6 +155,8 @@ def _date_column(field: Field, **common: Any) -> Column:
         zone=zone,
         period=period,
         spelling=field.get("spelling").optional(_date_spelling),
+        lenient=field.get("lenient", False).flag(),
+        digits=field.get("digits").optional(lambda digits: digits.choice((6, 8))),
         whole_days=field["whole_days"].flag(),
         from_text=field["from_text"].flag(),
     )

@@ -9,6 +9,7 @@ from collections.abc import Container, Hashable, Mapping, Sequence
 
 from ...model.conditions import Among, Range
 from ...model.rule import Term
+from ...table.cells.date_digits import digits_at_most
 from ...table.cells.dtypes import Level
 from ...table.cells.values import EXACT_FLOATS, Number
 from ...table.columns import (
@@ -66,6 +67,9 @@ def _value(column: OrderedColumn, sql: str, dialect: Dialect) -> tuple[str, tupl
     """SQL that is NULL for a missing value, and the tests for NaN if that is missing too."""
     if not isinstance(column, NumberColumn | DateColumn) or column.spelling:
         return sql, None
+    if column.limits:
+        low, high = (literals.number(limit, dialect) for limit in column.limits)
+        return f"CASE WHEN {sql} BETWEEN {low} AND {high} THEN {sql} END", None
     if column.from_text:
         return f"NULLIF(TRIM({sql}), '')", None
     return sql, dialect.nan if isinstance(column, NumberColumn) else None
@@ -96,7 +100,8 @@ def _range(
         nan_passes = not missing
     if not missing:
         return [*tests, nan[1].format(sql)] if nan and nan_passes and exclude_nan else tests
-    if getattr(column, "spelling", None) and not dialect.parsing.subquery:
+    parsed = getattr(column, "spelling", None) or getattr(column, "drops_iso_strays", False)
+    if parsed and not dialect.parsing.subquery:
         # The SQL that parses the text is too long to repeat in an IS NULL.
         return [f"COALESCE({test}, TRUE)" for test in tests]
     is_nan = [nan[0].format(sql)] if nan and not nan_passes else []
@@ -137,6 +142,9 @@ def _equality(
 def _comparison(
     column: OrderedColumn, value: str, operator: str, bound: Number, dialect: Dialect
 ) -> str:
+    if isinstance(column, DateColumn) and column.digits:
+        last = digits_at_most(int(bound) - (operator in ("<", ">=")), column.digits)
+        return f"{value} {'<=' if '<' in operator else '>'} {last}"
     if isinstance(column, DateColumn):
         return times.comparison(column, value, operator, int(bound), dialect)
     if isinstance(column, DurationColumn):

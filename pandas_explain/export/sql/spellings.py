@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from ...table.cells.date_spelling import MONTHS, DateSpelling
+from ...table.cells.date_spelling import ISO_DATE, MONTHS, DateSpelling
 from ...table.cells.number_spelling import PLAIN_NUMBER, NumberSpelling
 from ...table.columns import Column, DateColumn, NumberColumn
 from . import sqlite_dates
@@ -35,6 +35,17 @@ _NUMBER_WITHOUT_PATTERNS = {
         "  AND {0} NOT LIKE '%[^0-9.eE+-]%' AND {0} NOT LIKE '%[eE]%[0-9][0-9][0-9]' THEN {0} END",
     ],
 }
+_ISO_WITHOUT_PATTERNS = {
+    # The modifier carries 30 February over into March, so that it differs.
+    "sqlite": [
+        "CASE WHEN date(substr({0}, 1, 10), '+0 days') = substr({0}, 1, 10)",
+        "  AND datetime({0}) IS NOT NULL AND substr({0}, 12, 2) < '24' THEN {0} END",
+    ],
+    "tsql": [
+        "CASE WHEN {0} LIKE '[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]%'",
+        "  AND TRY_CAST(REPLACE({0}, 'T', ' ') AS DATETIMEOFFSET) IS NOT NULL THEN {0} END",
+    ],
+}
 # Each field is held to its range, since some parsers take a day 0 or a 60th second.
 _FIELDS = {
     "%Y": "[0-9]{4}",
@@ -56,6 +67,8 @@ def steps(column: Column, name: str, dialect: Dialect) -> list[Step]:
     """Empty for a column without a spelling. A dialect with no subquery gets a single line."""
     if isinstance(column, NumberColumn) and column.spelling:
         return _number(column.spelling, name, dialect)
+    if isinstance(column, DateColumn) and column.drops_iso_strays:
+        return _iso_date(name, dialect)
     if not isinstance(column, DateColumn) or not column.spelling:
         return []
     if dialect.name == "sqlite":
@@ -83,6 +96,18 @@ def _number(spelling: NumberSpelling, name: str, dialect: Dialect) -> list[Step]
     *earlier, last = (_replaced(text, part, dialect) for part in parts)
     check = [line.format(name) for line in _NUMBER_WITHOUT_PATTERNS[dialect.name]]
     return [*([step] for step in earlier), [f"TRIM({last})"], check]
+
+
+def _iso_date(name: str, dialect: Dialect) -> list[Step]:
+    """The text itself if it is a date in ISO 8601, which the comparison then casts."""
+    if dialect.name == "ansi":
+        return [[f"CASE WHEN TRIM({name}) SIMILAR TO '{ISO_DATE}' THEN TRIM({name}) END"]]
+    if not dialect.parsing.matching:
+        check = [line.format(name) for line in _ISO_WITHOUT_PATTERNS[dialect.name]]
+        return [[f"TRIM({name})"], check]
+    # These engines may have stored such text as dates, and do not turn those into text unasked.
+    text = f"CAST({name} AS VARCHAR)" if dialect.name in ("duckdb", "postgres") else name
+    return [[_matching(dialect.parsing.text.format(text), ISO_DATE, dialect)]]
 
 
 def _replaced(text: str, replacements: Iterable[tuple[str, str]], dialect: Dialect) -> str:

@@ -44,6 +44,16 @@ _MONTHS_ALONE = ("%b-%Y", "%b %Y", "%B %Y", "%B-%Y", "%b-%y", "%Y-%m", "%Y/%m", 
 _CLOCKS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p", "T%H:%M", "T%H:%M:%S")
 LAYOUTS = (*(day + clock for day in _DAYS for clock in _CLOCKS), *_MONTHS_ALONE)
 
+# Engines raise on a day that no calendar has, or roll it over, so the pattern rules it out.
+_MULTIPLES_OF_FOUR = "0[48]|[2468][048]|[13579][26]"
+_REAL_DAY = (
+    "([0-9]{4}-((0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])"
+    "|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)"
+    f"|([0-9]{{2}}({_MULTIPLES_OF_FOUR})|({_MULTIPLES_OF_FOUR})00)-02-29)"
+)
+_REAL_CLOCK = "([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9]([.][0-9]+)?)?"
+ISO_DATE = f"{_REAL_DAY}([T ]{_REAL_CLOCK}(Z|[+-][0-9:]+)?)?"
+
 
 @dataclass(frozen=True)
 class DateSpelling:
@@ -115,6 +125,24 @@ class DateSpelling:
                 raise ValueError(f"{text!r} is not spelt that way")
         distinct = read_ticks(pd.Series(np.array([*moments, None], "datetime64[us]")))
         return Values(distinct.data[codes], any_of(distinct.is_missing()[codes]), distinct.step)
+
+
+def without_strays(series: pd.Series) -> pd.Series:
+    """As text, with blanks for the cells that are no dates.
+
+    A date in another spelling stays, to be refused, unless it stands among real dates.
+    """
+    codes, texts = distinct_texts(series, "date", str)
+    among_dates = has_real_dates(series)
+    kept = [
+        text if re.fullmatch(ISO_DATE, text) or (not among_dates and _is_a_date(text)) else ""
+        for text in (text.strip(" ") for text in texts)
+    ]
+    return pd.Series(np.array([*kept, ""], object)[codes])
+
+
+def has_real_dates(series: pd.Series) -> bool:
+    return series.dtype == object and any(isinstance(cell, datetime.date) for cell in series)
 
 
 def _is_a_date(text: str) -> bool:

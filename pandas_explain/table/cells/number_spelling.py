@@ -31,15 +31,17 @@ class NumberSpelling:
     def decimal_mark(self) -> str:
         return "," if (",", ".") in self.replacements else "."
 
+    def replaced(self, text: str) -> str:
+        for old, new in self.replacements:
+            text = text.replace(old, new)
+        return text
+
     def plain(self, text: str) -> str:
         """The text as a plain number, or "" if it holds none.
 
         Raises ValueError for a number in another spelling, which would be lost or misread.
         """
-        plain = text
-        for old, new in self.replacements:
-            plain = plain.replace(old, new)
-        if _PLAIN.fullmatch(plain := plain.strip(" ")):
+        if _PLAIN.fullmatch(plain := self.replaced(text).strip(" ")):
             digits = _DIGIT_RUN.search(unicodedata.normalize("NFKC", text))
             if digits and _WELL_GROUPED[self.decimal_mark].fullmatch(digits[0]):
                 return plain

@@ -19,6 +19,9 @@ from ..cells.roundness import decimal_neighbours
 from ..cells.values import EXACT_FLOATS, Number, Values, finite_float, float_at_least
 from .base import OrderedColumn
 
+#: SQL has no common word for infinity, so there and here it is whatever lies beyond this.
+NEARLY_INFINITE = 1e308
+
 
 @dataclass(frozen=True, kw_only=True)
 class NumberColumn(OrderedColumn):
@@ -33,6 +36,13 @@ class NumberColumn(OrderedColumn):
     from_text: bool = False
     #: How that text is read, if it is not just plain numbers.
     spelling: NumberSpelling | None = None
+    #: Training had infinities, which `clean` made missing. Later ones are missing too.
+    drops_infinities: bool = False
+
+    @property
+    def limits(self) -> tuple[Number, Number] | None:
+        """A stored number outside these counts as missing."""
+        return (-NEARLY_INFINITE, NEARLY_INFINITE) if self.drops_infinities else None
 
     @property
     def integral(self) -> bool:
@@ -96,6 +106,7 @@ class NumberColumn(OrderedColumn):
                     values = self.spelling.read(series, self.whole)
         elif kind == "number" or (kind == "boolean" and self.flag):
             values = read_numbers(series)
+            values = without_infinities(values) if self.drops_infinities else values
         else:
             return None
         return values if self.whole or values.is_float else _as_floats(values)
@@ -105,6 +116,13 @@ class NumberColumn(OrderedColumn):
 
     def _fix(self) -> str:
         return f"Convert it with pd.to_numeric(df[{self.name!r}])."
+
+
+def without_infinities(values: Values) -> Values:
+    infinite = np.abs(values.data, dtype=float) > NEARLY_INFINITE
+    if not infinite.any():
+        return values
+    return Values(np.where(infinite, np.nan, values.data), values.is_missing() | infinite)
 
 
 def _as_floats(integers: Values) -> Values:

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..cells.date_spelling import DateSpelling
-from ..cells.dtypes import NANOSECONDS, Kind, as_durations, as_times, read_ticks
+from ..cells.date_digits import LIMITS, read_digits
+from ..cells.date_spelling import DateSpelling, has_real_dates, without_strays
+from ..cells.dtypes import NANOSECONDS, Kind, as_durations, as_times, read_numbers, read_ticks
 from ..cells.roundness import DAY, MINUTE, calendar_neighbours, duration_neighbours
 from ..cells.spelling import spelling_of
 from ..cells.values import Number, Values
@@ -58,6 +59,19 @@ class DateColumn(_TimeColumn):
     from_text: bool = False
     #: How that text is read, if it is not just ISO 8601.
     spelling: DateSpelling | None = None
+    #: Among ISO 8601 text or real dates, a cell such as "n/a" is missing rather than an error.
+    lenient: bool = False
+    #: 8 or 6 if the column held integers such as 20230115 or 202301.
+    digits: int | None = None
+
+    @property
+    def limits(self) -> tuple[Number, Number] | None:
+        """A stored number outside these counts as missing."""
+        return LIMITS[self.digits] if self.digits else None
+
+    @property
+    def drops_iso_strays(self) -> bool:
+        return self.lenient and self.from_text and self.spelling is None
 
     def moment(self, nanoseconds: Number) -> pd.Timestamp:
         moment = pd.Timestamp(np.datetime64(*_ticks(nanoseconds)))
@@ -85,6 +99,7 @@ class DateColumn(_TimeColumn):
 
     def parse(self, value: object) -> int:
         moment = pd.NaT
+        value = str(value) if self.digits and isinstance(value, int | np.integer) else value
         with suppress(ValueError, OverflowError):
             if isinstance(value, pd.Period):
                 moment = value.start_time
@@ -129,11 +144,13 @@ class DateColumn(_TimeColumn):
     def _read(self, series: pd.Series, kind: Kind) -> Values | None:
         if kind == "category":
             return self.read(series.astype(object))
-        if kind == "text" and self.from_text:
+        if kind == "number" and self.digits:
+            return read_digits(read_numbers(series), self.digits)
+        if kind == "text" and (self.from_text or (self.lenient and has_real_dates(series))):
             with self._reading_text():
                 if self.spelling is not None:
                     return self.spelling.read(series)
-                return self._read_text(series, "zoned_date" if self.zone else "date")
+                return self._read_iso(series)
         if kind not in ("date", "period") or series.isna().all():
             return None
         times = as_times(series)
@@ -147,6 +164,16 @@ class DateColumn(_TimeColumn):
             # The rule names a period, so any moment within it must count as its start.
             times = as_times(times.dt.to_period(self.period))
         return read_ticks(times)
+
+    def _read_iso(self, series: pd.Series) -> Values:
+        spelling = "zoned_date" if self.zone else "date"
+        # Looking for strays takes as long as reading, and most columns have none.
+        try:
+            return self._read_text(series, spelling)
+        except ValueError:
+            if not self.lenient:
+                raise
+        return self._read_text(without_strays(series), spelling)
 
     def _fix(self) -> str:
         return f"Convert it with pd.to_datetime(df[{self.name!r}])."

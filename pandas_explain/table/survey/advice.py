@@ -6,6 +6,7 @@ The code removes only marks that were seen, so other text becomes missing, never
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from string import ascii_letters
@@ -14,8 +15,8 @@ from typing import NamedTuple
 from ...messages import listed
 from ..cells.date_spelling import DateSpelling, spellings_of_dates
 from ..cells.number_spelling import NumberSpelling
-from ..cells.spelling import FULL_WIDTH, MONTH, Spellings
-from .number_marks import Marks, any_match, distinct_units, normalized, units_of
+from ..cells.spelling import FULL_WIDTH, MONTH, OPEN_END, Spellings, spelling_of
+from .number_marks import Marks, any_match, distinct_units, longest_first, normalized, units_of
 
 _NUMBERS = ("number", "odd_number")
 _DATES = ("date", "zoned_date", "odd_date")
@@ -24,7 +25,7 @@ _FEW = 20
 # Under `clean`, values that share one unit count as numbers once there are more than this.
 _FEW_WITH_A_UNIT = 5
 # `clean` makes at most this share of the rows missing, apart from marks such as `?` and `n/a`.
-_MOST_STRAYS = 0.1
+MOST_STRAYS = 0.1
 _FORMATS = {rf"{MONTH}-\d\d": "%b-%y", r"\d{4}年\d+月\d+日": "%Y年%m月%d日"}
 
 
@@ -45,6 +46,8 @@ def advice(
     name: Hashable, spellings: Spellings, distinct: int, *, clean: bool = False
 ) -> Advice | None:
     """How to convert a text column, or None if it is best left as categories."""
+    if clean and (spellings.rows["open_ended"] or spellings.rows["no_answer"]):
+        return _with_open_ends(name, spellings, distinct)
     selector, typed = f"df[{name!r}]", spellings
     source = f"{selector}.astype(str)" if spellings.mixed else selector
     if any(map(FULL_WIDTH.search, spellings.texts("odd_number", "odd_date"))):
@@ -56,7 +59,7 @@ def advice(
     if (many and len(units) <= 4) or (clean and len(units) == 1 and distinct > _FEW_WITH_A_UNIT):
         number_kinds += ("quantity",)
     if not _are_codes(spellings) and _mostly(spellings, number_kinds, many):
-        if clean and spellings.share("quantity") < _MOST_STRAYS and not units <= {"k", "m"}:
+        if clean and spellings.share("quantity") < MOST_STRAYS and not units <= {"k", "m"}:
             number_kinds = _NUMBERS
         return _number_advice(selector, source, spellings, typed, number_kinds)
     if _mostly(spellings, _DATES, many):
@@ -70,6 +73,37 @@ def advice(
             _advice_text("times", typed, ("duration",), selector, _to_durations(source, spellings))
         )
     return None
+
+
+def _with_open_ends(name: Hashable, spellings: Spellings, distinct: int) -> Advice | None:
+    """Read `35+` and `Less than 1 year` as 35 and 1, and "Don't know" as `n/a` is read."""
+    ends = spellings.texts("open_ended")
+    marks = {mark for text in ends for mark in re.findall(OPEN_END, text)}
+    if not spellings.rows["quantity"]:
+        # The other cells are bare numbers, so the unit of the ends is theirs too.
+        units = {unit for text in ends for unit in re.findall(r"\b(?i:years?|months?)\b", text)}
+        marks |= units if len(units_of(units)) == 1 else set()
+    removals = NumberSpelling(tuple((mark, "") for mark in longest_first(marks)))
+    bare = [removals.replaced(text).strip() for text in ends]
+    examples = {
+        text: "placeholder" if kind == "no_answer" else kind
+        for text, kind in spellings.examples.items()
+        if kind != "open_ended"
+    }
+    examples |= {text: spelling_of(text) for text in bare}
+    rows = Counter(spellings.rows)
+    rows += Counter(odd_number=rows.pop("open_ended", 0), placeholder=rows.pop("no_answer", 0))
+    found = advice(name, replace(spellings, rows=rows, examples=examples), distinct, clean=True)
+    if found is None or not isinstance(found.spelling, NumberSpelling):
+        return found
+    steps = (*removals.replacements, *found.spelling.replacements)
+    return Advice(found.text, replace(found.spelling, replacements=steps))
+
+
+def iso_spelling(spellings: Spellings) -> str | None:
+    """The kind of ISO 8601 date that a column holds, if its other cells are few or say nothing."""
+    kinds = (kind for kind in ("date", "zoned_date") if spellings.rows[kind])
+    return next((kind for kind in kinds if _few_strays(spellings, (kind,))), None)
 
 
 def _number_advice(
@@ -99,7 +133,7 @@ def _are_codes(spellings: Spellings) -> bool:
 
 
 def _few_strays(spellings: Spellings, kinds: tuple[str, ...]) -> bool:
-    return spellings.share(*kinds, "placeholder") >= 1 - _MOST_STRAYS
+    return spellings.share(*kinds, "placeholder") >= 1 - MOST_STRAYS
 
 
 def folded(text: str) -> str:

@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..cells.spelling import AT_LEAST, AT_MOST
+from ..cells.spelling import AT_LEAST, AT_MOST, spelling_of
 
 _AMOUNT = re.compile(
     r"(?P<digits>\d{1,3}(?:[,.' ]\d{3})+(?!\d)(?:\.\d+)?|\d+(?:[.,]\d+)?)"
@@ -86,6 +86,8 @@ def rating_places(texts: Sequence[str]) -> dict[str, float]:
     steps = set(places.values())
     # If all have words they may be codes, as "1 - North" is.
     if not labelled or labelled == steps or len(steps) < len(places):
+        return {}
+    if any(spelling_of(text) == "open_ended" for text in places):
         return {}
     is_a_run = max(steps) - min(steps) < 1.5 * len(steps)
     return places if is_a_run and labelled & {min(steps), max(steps)} else {}

@@ -19,18 +19,19 @@ from ..columns import (
     OrderedColumn,
     RankColumn,
 )
-from .advice import advice, folded, lookalikes
+from .advice import MOST_STRAYS, advice, folded, lookalikes
 from .auto_scale import auto_scaled
 from .csv_mistakes import wrong_header, wrong_separator
 from .identifiers import coded_values, named_as_identifier, number_identifier, text_identifier
 from .statistics import Statistics
-from .survey import Survey
+from .survey import Survey, infinity_error
 from .tally import Tally
 
 MOST_LEVELS = 50
 MOST_ENCODED_COLUMNS = 10_000
 # `clean` adds a missing-value indicator to a column that is missing in this share of rows or more.
 _MANY_GAPS = 0.05
+_HOW_DATES_ARE_READ = ("zone", "period", "from_text", "spelling", "digits")
 
 Chosen = tuple[tuple[Column, ...], dict[Hashable, str]]
 
@@ -142,6 +143,8 @@ class Chooser:
         """The column to use, or why there is none. One that the user `named` is never an ID."""
         survey = self.survey
         surveyed = survey.columns[name]
+        if surveyed.infinities > max(2, MOST_STRAYS * survey.rows):
+            raise infinity_error(name)
         if not surveyed.present or (surveyed.spellings and not surveyed.spellings.rows):
             return Unusable("empty")
         problem = surveyed.details.get("problem") or wrong_separator(survey, name, named=named)
@@ -214,11 +217,12 @@ class Chooser:
         }
         details: dict[str, Any] = {**surveyed.details, **scaling, "name": name}
         details |= {"from_text": True} if plain_text else {}
-        if isinstance(reader := details.get("spelling"), OrderedColumn):
+        if isinstance(reader := details.get("spelling"), RankColumn):
             return replace(reader, **scaling)
         if surveyed.holds_numbers:
             flag = stats.whole and stats.low >= 0 and stats.high <= 1
-            return NumberColumn(**details, whole=stats.whole, flag=flag)
+            drops = bool(surveyed.infinities)
+            return NumberColumn(**details, whole=stats.whole, flag=flag, drops_infinities=drops)
         if surveyed.kind == "category":
             return RankColumn(**details)
         if self.scale is None:
@@ -228,7 +232,9 @@ class Chooser:
             return DurationColumn(**details)
         if plain_text == "zoned_date":
             details["zone"] = "UTC"
-        dates = DateColumn(**details)
+        if isinstance(reader, DateColumn):
+            details |= {key: getattr(reader, key) for key in _HOW_DATES_ARE_READ}
+        dates = DateColumn(**details, lenient=self.clean and not details.get("period"))
         # Missing values count as the median, so it must be a value that the column could hold.
         return replace(dates, median=dates.day_start(dates.median)) if dates.whole_days else dates
 

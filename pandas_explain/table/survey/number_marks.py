@@ -59,8 +59,8 @@ class Marks(NamedTuple):
         zeros = {ord(char) - int(char) for char in (*wide, *self.digits) if char.isdecimal()}
         others = {chr(zero + value): str(value) for zero in zeros for value in range(10)}
         others |= {letter: normalized(letter) for letter in wide}
-        removals = [(mark, "") for mark in _longest_first(self.removed)]
-        swaps = [(old, self.swaps[old]) for old in _longest_first(self.swaps)]
+        removals = [(mark, "") for mark in longest_first(self.removed)]
+        swaps = [(old, self.swaps[old]) for old in longest_first(self.swaps)]
         return NumberSpelling((*sorted(others.items()), *removals, *swaps), tuple(sorted(strays)))
 
     def pandas_steps(self) -> str:
@@ -72,11 +72,11 @@ class Marks(NamedTuple):
         if self.removed:
             steps.append(f'replace({_any_of(self.removed)!r}, "", regex=True)')
         steps += [f'replace(r"{old}", r"{new}", regex=True)' for old, new in self.rewrites if old]
-        steps += [f"replace({old!r}, {self.swaps[old]!r})" for old in _longest_first(self.swaps)]
+        steps += [f"replace({old!r}, {self.swaps[old]!r})" for old in longest_first(self.swaps)]
         return "".join(f".str.{step}" for step in steps)
 
 
-def _longest_first(marks: Iterable[str]) -> list[str]:
+def longest_first(marks: Iterable[str]) -> list[str]:
     return sorted(marks, key=lambda mark: (-len(mark), mark))
 
 
@@ -144,7 +144,7 @@ def _separators(
 
 
 def _any_of(marks: set[str]) -> str:
-    ordered = _longest_first(marks)
+    ordered = longest_first(marks)
     if len(ordered[0]) == 1:
         return f"[{''.join(ordered)}]"
     return "|".join(re.sub(r"[$.)]", r"[\g<0>]", mark) for mark in ordered)

@@ -12,8 +12,8 @@ from typing import Any, TypeAlias, TypeVar
 import pandas as pd
 from pandas.api.types import infer_dtype
 
-from ...core.arrays import Floats
 from ..cells import dtypes
+from ..cells.date_digits import LIMITS, digits_of_dates
 from ..cells.date_spelling import DateSpelling
 from ..cells.dtypes import Kind
 from ..cells.number_spelling import NumberSpelling
@@ -21,9 +21,10 @@ from ..cells.roundness import DAY
 from ..cells.spelling import Spellings, read_text
 from ..cells.values import EXACT_FLOATS, Values, any_of
 from ..columns import Column, DateColumn, NumberColumn, OrderedColumn, RankColumn
+from ..columns.numbers import without_infinities
 from ..parallel import map_in_order
 from ..sources import Partition, Source
-from .advice import advice
+from .advice import advice, iso_spelling
 from .common_dtype import Conversion, PartitionDtype, unifying_conversion
 from .exact_sums import exact_sum
 from .identifiers import named_as_identifier
@@ -48,13 +49,17 @@ class ColumnSurvey:
     details: dict[str, Any] = field(default_factory=dict)
     #: The dtypes in which partitions hold the column, if they disagree.
     partition_dtypes: frozenset[PartitionDtype] = frozenset()
-    #: Cells such as `?` that `clean` made missing.
+    #: Cells such as `?`, or infinite numbers, that `clean` made missing.
     strays: int = 0
 
     @property
     def holds_numbers(self) -> bool:
         plain_text = self.spellings and self.spellings.readable_as
         return self.kind == "number" or plain_text == "number"
+
+    @property
+    def infinities(self) -> int:
+        return self.strays if self.kind == "number" and "spelling" not in self.details else 0
 
     @property
     def filled(self) -> int:
@@ -150,7 +155,7 @@ def survey_of(
         conversions: Mapping[Hashable, Conversion],
         spellings: Mapping[Hashable, Spelling],
     ) -> Survey:
-        step = partial(_survey_partition, names, conversions, spellings, quartiles)
+        step = partial(_survey_partition, names, conversions, spellings, quartiles, clean)
         return source.only(names).reduce(step, operator.add)
 
     survey = surveyed(names, {}, known or {})
@@ -169,17 +174,17 @@ def survey_of(
         if clean and known is None and (spelling := _spelling(name, columns[name]))
     }
     if spellings:
-        for name, column in surveyed(list(spellings), {}, spellings).columns.items():
-            if column.statistics is not None:
-                details = column.details | {"from_text": True, "spelling": spellings[name]}
-                columns[name] = replace(column, details=details)
+        parsed = surveyed(list(spellings), {}, spellings).columns
+        columns |= {name: column for name, column in parsed.items() if column.statistics}
     return replace(survey, columns=columns)
 
 
 def _spelling(name: Hashable, column: ColumnSurvey) -> Spelling | None:
-    """How `clean` should parse this text column, or None to leave it as it is."""
+    """How `clean` should read this column, or None to leave it as it is."""
     if column.tally and column.statistics is None and (scale := scale_of(name, column.tally)):
         return scale
+    if column.kind == "number" and column.statistics and column.statistics.whole:
+        return _integer_dates(name, column.statistics)
     if column.spellings is None or column.tally is None or not column.spellings.rows:
         return None
     if (stats := column.statistics) is not None:
@@ -190,12 +195,25 @@ def _spelling(name: Hashable, column: ColumnSurvey) -> Spelling | None:
     if named_as_identifier(name, column.tally, column.present):
         return None
     suggested = advice(name, column.spellings, column.tally.distinct, clean=True)
-    return suggested and suggested.spelling
+    spelling = suggested and suggested.spelling
+    # ISO dates of several lengths have no one layout, and nor has a workbook's mix of types.
+    if (column.spellings.mixed or not spelling) and (iso := iso_spelling(column.spellings)):
+        zone = "UTC" if iso == "zoned_date" else None
+        return DateColumn(name=name, median=0, zone=zone, from_text=True, lenient=True)
+    return spelling
+
+
+def _integer_dates(name: Hashable, stats: Statistics) -> DateColumn | None:
+    digits = digits_of_dates(stats.sketch.values.data) if stats.high >= LIMITS[6][0] else None
+    period = "M" if digits == 6 else None
+    return DateColumn(name=name, median=0, digits=digits, period=period) if digits else None
 
 
 def spelling_in(column: Column) -> Spelling | None:
     """What makes a survey of later rows read them as this fitted column does."""
     if isinstance(column, RankColumn) and column.from_text:
+        return column
+    if isinstance(column, DateColumn) and (column.digits or column.drops_iso_strays):
         return column
     return column.spelling if isinstance(column, NumberColumn | DateColumn) else None
 
@@ -205,6 +223,7 @@ def _survey_partition(
     conversions: Mapping[Hashable, Conversion],
     spellings: Mapping[Hashable, Spelling],
     quartiles: bool,
+    clean: bool,
     partition: Partition,
 ) -> Survey:
     weights, rows = partition.weights(), len(partition.frame)
@@ -212,7 +231,21 @@ def _survey_partition(
     def survey_one(pair: tuple[Hashable, pd.Series]) -> ColumnSurvey:
         name, series = pair[0], dtypes.plain(pair[1])
         series = conversions[name](series) if name in conversions else series
-        return _survey_column(series, spellings.get(name), weights, quartiles, partition.alone)
+        survey, values = _survey_column(series, spellings.get(name), partition.alone)
+        if values is None:
+            return survey
+        measure = partial(
+            Statistics.of, weights=weights, quartiles=quartiles, alone=partition.alone
+        )
+        try:
+            return replace(survey, statistics=measure(values))
+        except OverflowError:
+            if not clean or dtypes.kind_of(series) != "number":
+                raise infinity_error(name) from None
+        finite = without_infinities(values)
+        present = int((~finite.is_missing()).sum())
+        strays = survey.present - present
+        return replace(survey, present=present, statistics=measure(finite), strays=strays)
 
     pairs = zip(names, partition.columns(names), strict=True)
     surveys = map_in_order(survey_one, pairs, rows > 50_000)
@@ -221,37 +254,26 @@ def _survey_partition(
 
 
 def _survey_column(
-    series: pd.Series,
-    spelling: Spelling | None,
-    weights: Floats | None,
-    quartiles: bool,
-    alone: bool,
-) -> ColumnSurvey:
+    series: pd.Series, spelling: Spelling | None, alone: bool
+) -> tuple[ColumnSurvey, Values | None]:
+    """The survey without its statistics, and the values too if they have an order."""
     kind = dtypes.kind_of(series)
     if spelling is not None and (kind == "text" or isinstance(spelling, OrderedColumn)):
-        survey, values = _survey_spelt(series, spelling)
-    elif kind in ("text", "category", "boolean"):
-        survey, values = _survey_levels(series, kind, alone)
-    elif kind == "empty" or (kind != "number" and series.isna().all()):
-        return ColumnSurvey("empty", 0)
-    elif kind == "other":
-        return _unreadable(series.count(), cell_type=type(series.dropna().iloc[0]).__name__)
-    else:
-        try:
-            values, details = _read_ordered(series, kind)
-        except dtypes.MixedTimesError as error:
-            return _unreadable(series.count(), problem=error.problem)
-        except (pd.errors.OutOfBoundsDatetime, pd.errors.OutOfBoundsTimedelta, OverflowError):
-            problem = "some of its times are too far out for pandas to hold; make those missing"
-            return _unreadable(series.count(), problem=problem)
-        survey = ColumnSurvey(kind, len(values) - int(values.is_missing().sum()), details=details)
-    if values is None:
-        return survey
+        return _survey_spelt(series, spelling)
+    if kind in ("text", "category", "boolean"):
+        return _survey_levels(series, kind, alone)
+    if kind == "empty" or (kind != "number" and series.isna().all()):
+        return ColumnSurvey("empty", 0), None
+    if kind == "other":
+        return _unreadable(series.count(), cell_type=type(series.dropna().iloc[0]).__name__), None
     try:
-        statistics = Statistics.of(values, weights, quartiles=quartiles, alone=alone)
-    except OverflowError:
-        raise infinity_error(series.name) from None
-    return replace(survey, statistics=statistics)
+        values, details = _read_ordered(series, kind)
+    except dtypes.MixedTimesError as error:
+        return _unreadable(series.count(), problem=error.problem), None
+    except (pd.errors.OutOfBoundsDatetime, pd.errors.OutOfBoundsTimedelta, OverflowError):
+        problem = "some of its times are too far out for pandas to hold; make those missing"
+        return _unreadable(series.count(), problem=problem), None
+    return ColumnSurvey(kind, len(values) - int(values.is_missing().sum()), details=details), values
 
 
 def infinity_error(name: Hashable) -> ValueError:
@@ -287,19 +309,21 @@ def _survey_spelt(series: pd.Series, spelling: Spelling) -> tuple[ColumnSurvey, 
         # A cell that was not among the examples is in another spelling.
         return _unreadable(series.count()), None
     missing = values.is_missing()
+    present, details = int((~missing).sum()), {"from_text": True, "spelling": spelling}
     if isinstance(spelling, RankColumn):
-        return ColumnSurvey("category", int((~missing).sum())), values
+        return ColumnSurvey("category", present, details=details), values
     strays = int((series[missing].dropna().astype(str).str.strip() != "").sum())
-    survey = ColumnSurvey("number", int((~missing).sum()), details={"bits": 64}, strays=strays)
-    if isinstance(spelling, DateSpelling):
-        survey = replace(survey, kind="date", details={"whole_days": _at_midnight(values)})
+    survey = ColumnSurvey("number", present, details=details | {"bits": 64}, strays=strays)
+    if isinstance(spelling, DateSpelling | DateColumn):
+        survey = replace(
+            survey, kind="date", details=details | {"whole_days": _at_midnight(values)}
+        )
     return survey, values
 
 
 def _survey_levels(
     series: pd.Series, kind: Kind, alone: bool
 ) -> tuple[ColumnSurvey, Values | None]:
-    """The survey, and the values too if they have an order."""
     codes, levels = dtypes.distinct_values(series)
     tally, rows = Tally.of(codes, levels, alone=alone)
     survey = ColumnSurvey(kind, int(rows.sum()), tally=tally)
