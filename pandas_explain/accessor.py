@@ -150,12 +150,12 @@ class ExplainCluster:
         """
         from .cluster_tree import fitted_tree
         from .fitting.options import options_from
-        from .fitting.pipeline import fit_choosing_k
+        from .fitting.segmenting import segment
 
         given = options_from({"scale": "auto", "clean": True, **options}, "segment")
         given = replace(given, suggests_names=True)
-        if _is_auto(k) and given.centers is None:
-            return fitted_tree(*fit_choosing_k(self._frame, given))
+        if given.centers is None:
+            return fitted_tree(*segment(self._frame, "auto" if _is_auto(k) else k, given))
         return self._fit(None if _is_auto(k) else k, given)
 
     def _fit(self, k: object, options: Options) -> ClusterTree:

@@ -47,7 +47,7 @@ def test_rules_and_centres_stay_in_the_tables_units(shop, way):
 def test_it_is_fit_with_other_defaults_and_says_what_it_chose(shop):
     tree = segment(shop, 5)
     assert tree.rules == shop.explain_cluster.fit(5, scale="auto", clean=True, effort="fast").rules
-    assert tree.notes == [
+    assert tree.notes[-1:] == [
         "spend and balance have long tails, so they are compared on a log-like scale."
     ]
     assert tree.summary()["share"].min() > 0.05
@@ -57,7 +57,7 @@ def test_it_is_fit_with_other_defaults_and_says_what_it_chose(shop):
 
 def test_the_notes_stay_short_on_a_wide_table():
     df = pd.DataFrame(np.random.default_rng(0).lognormal(0, 1, (300, 60))).add_prefix("x")
-    assert segment(df, 2).notes[0].startswith("x0, x1, x2 and 57 more have long tails")
+    assert segment(df, 2).notes[-1].startswith("x0, x1, x2 and 57 more have long tails")
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -91,7 +91,7 @@ def test_separate_groups_are_counted(k):
 
 def test_overlapping_groups_get_a_useful_number_and_a_note(shop):
     tree = segment(shop)
-    assert 3 <= len(tree.rules) <= 8 and "overlap" in tree.notes[0]
+    assert 3 <= len(tree.rules) <= 8 and "overlap" in " ".join(tree.notes)
     assert tree.rules == segment(shop, len(tree.rules)).rules
 
 

@@ -2,19 +2,32 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
+from ..fitting.options import exclude_argument
 from ..messages import counted, in_words
 from ..model.model import Model
 from ..model.notes import Note, Subject
 from ..model.tree import ROOT, Label
 from ..table.cells.quoting import name_text
-from ..table.columns import Column, NumberColumn, OrderedColumn
+from ..table.columns import Column, DateColumn, NumberColumn, OrderedColumn
 
 _TINY_SHARE = 0.02
 # A tiny cluster's centre this many deviations out in one column owes itself to that column.
 _FAR_OUT = 2.5
 _MOST_NAMED = 3
+# What survey tools call the moment of an answer, in the commonest languages of their exports.
+_TIMESTAMP = re.compile(
+    r"time ?stamp|submi(?:t|ssion)"
+    r"|^(?:start|end|recorded|completion|response|interview) ?(?:date|time)"
+    r"|^(?:started|completed|recorded)(?: at| on)?$|zeitstempel|horodat|marca temporal|carimbo de"
+)
+_WAVE = re.compile(
+    r"^(?:(?:survey|study|panel|ess) ?)?(?:wave|welle|vague|ola)(?: ?(?:no|nr|number|id))?$"
+    r"|^(?:survey|interview|fieldwork|ess) ?(?:round|year|month|date|batch)$"
+)
 
 
 def notes(model: Model) -> list[str]:
@@ -22,7 +35,31 @@ def notes(model: Model) -> list[str]:
     found = list(model.notes)
     if tiny := tiny_clusters_note(model):
         found.append(Note(tiny, Subject.TREE, action=True))
+    if when := _collection_time_note(model):
+        found.append(Note(when, Subject.TREE, action=True))
     return [note.text for note in sorted(found, key=lambda note: not note.action)]
+
+
+def _collection_time_note(model: Model) -> str | None:
+    """Name a form's timestamp or a survey's wave that `segment` has cut on."""
+    if not model.settings.suggests_names or model.written:
+        return None
+    cut = (b.split.column for at, b in model.tree.branches.items() if at not in model.pinned)
+    names = list(dict.fromkeys(column.name for column in cut if _tells_when_collected(column)))
+    if not names:
+        return None
+    return (
+        f"The segments are cut on {in_words(map(name_text, names))}, which may only tell when the "
+        f"rows were collected. If so, pass {exclude_argument(model.skipped, names)}."
+    )
+
+
+def _tells_when_collected(column: Column) -> bool:
+    words = " ".join(re.findall(r"[^\W_]+", str(column.name).casefold()))
+    if isinstance(column, DateColumn) and _TIMESTAMP.search(words):
+        # A start date without a time of day is more likely that of a job or a contract.
+        return not (column.whole_days and words.startswith(("start", "end")))
+    return bool(_WAVE.search(words))
 
 
 def lone_clusters(model: Model) -> list[Label]:

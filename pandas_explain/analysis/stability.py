@@ -8,8 +8,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats, Ints
+from ..core.arrays import Floats
 from ..core.objectives.base import Batch
+from ..fitting.associations import best_jaccard
 from ..fitting.effort import EFFORTS
 from ..fitting.paper_methods import paper_tree
 from ..fitting.progress import Report, progress_bar, within
@@ -40,7 +41,7 @@ def stability(model: Model, rows: Rows, n: object) -> pd.Series:
             step = within(report, done / refits, (done + 1) / refits)
             tree = _refit(model, _resampled(pool, rng), rng, step)
             refitted = tree.cluster_places(pool.block)
-            scores.append(_best_jaccard(places, refitted, weights, len(model.names)))
+            scores.append(best_jaccard(places, refitted, weights, len(model.names)))
     return pd.Series(np.mean(scores, axis=0), index=model.cluster_index, name="stability")
 
 
@@ -98,12 +99,3 @@ def _refit(model: Model, drawn: Sample, rng: np.random.Generator, report: Report
         if tree := Search(model.space, settings, sample, least, report).tree(centers, rng):
             return tree
     return _ONE_CLUSTER
-
-
-def _best_jaccard(places: Ints, refitted: Ints, weights: Floats, k: int) -> Floats:
-    """NaN for a cluster without rows."""
-    width = int(refitted.max()) + 1
-    both = np.bincount(places * width + refitted, weights, k * width).reshape(k, width)
-    sizes = both.sum(axis=1, keepdims=True)
-    either = sizes + both.sum(axis=0) - both
-    return (both / np.where(sizes > 0, either, np.nan)).max(axis=1)

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from ..analysis.notes import notes
-from ..fitting.preparing import EXCLUDED
+from ..fitting.options import EXCLUDED
 from ..messages import counted
 from ..model.model import Model
 from ..summary import Summary

@@ -7,7 +7,7 @@ as the day of the month, does not.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -44,18 +44,25 @@ def weighted_by_correlation(space: Space, pilot: Sample) -> Space:
     gaps = [column for column in space.columns if isinstance(column, GapColumn)]
     patterns = {column.key: pilot.block[column].data.tobytes() for column in gaps}
     pattern_counts = Counter(patterns.values())
+    for gap in gaps:
+        # Columns that are missing in the same rows share the weight of one indicator.
+        by_key[gap.key] = (
+            by_key[gap.key] / by_key[gap.name] / pattern_counts[patterns[gap.key]] ** 0.5
+        )
+    return reweighted(space, by_key)
+
+
+def reweighted(space: Space, factors: Mapping[Hashable, float]) -> Space:
+    """With factors by column key. A missing-value indicator also takes that of its column."""
     new: dict[Hashable, Column] = {}
     for column in space.columns:
+        factor = factors.get(column.key, 1)
         if isinstance(column, GapColumn):
             base = new[column.name]
             assert isinstance(base, OrderedColumn)
-            # Columns that are missing in the same rows share the weight of one indicator.
-            factor = (
-                by_key[column.key] / by_key[base.key] / pattern_counts[patterns[column.key]] ** 0.5
-            )
             new[column.key] = GapColumn.beside(base, column.height * factor)
         else:
-            new[column.key] = replace(column, weight=column.weight * by_key[column.key])
+            new[column.key] = replace(column, weight=column.weight * factor)
     cuttable = space.rule_columns and tuple(new.get(c.key, c) for c in space.rule_columns)
     return Space(tuple(new.values()), cuttable)
 

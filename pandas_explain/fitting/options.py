@@ -21,6 +21,8 @@ MOST_CLUSTERS = 1000
 MOST_LEAVES = 4000
 METHODS = ("search", "random", "random_fast", "imm")
 SCALES = ("standard", "robust", "minmax", "auto", None)
+#: The reason that `skipped` gives for a column in `exclude`.
+EXCLUDED = "it is in exclude"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,6 +161,11 @@ def column_list(
         repeated = next(name for name in names if names.count(name) > 1)
         raise ValueError(f"{argument} has a duplicate, {repeated!r}. List each column once.")
     return names
+
+
+def exclude_argument(skipped: Mapping[Hashable, str], names: Iterable[Hashable]) -> str:
+    """Code that leaves out these columns, and still those that the user has excluded."""
+    return f"exclude={[*(name for name, why in skipped.items() if why == EXCLUDED), *names]}"
 
 
 def column_factors(column_weights: object) -> dict[Hashable, float]:

@@ -19,7 +19,6 @@ from ..table.given_labels import given_labels
 from ..table.parallel import serial_blas
 from ..table.rows import Rows
 from ..table.sources import LABELS, Source, source_of
-from .choosing_k import MOST_GROUPS, choices_of_k
 from .effort import EFFORTS
 from .growing import Grower
 from .options import MOST_CLUSTERS, Options, checked_k, checked_settings
@@ -52,23 +51,6 @@ def fit(frame: object, k: object, options: Options) -> tuple[Model, Rows]:
     return model, prepared.rows
 
 
-def fit_choosing_k(frame: object, options: Options) -> tuple[Model, Rows]:
-    single = checked_settings(options, 1)
-    with progress_bar(options.progress) as report, serial_blas():
-        prepared = prepare(source_of(frame).snapshot(), options, single)
-        sample = sample_for(prepared, replace(single, k=MOST_GROUPS))
-        for k, note in choices_of_k(sample, prepared.space, single, prepared.n_rows):
-            noted = replace(prepared, notes=(note, *prepared.notes))
-            try:
-                model = fit_prepared(noted, sample, replace(single, k=k), within(report, 0.3, 1))
-                break
-            except ValueError:
-                # The limits may allow no tree of k clusters, but they always allow that of one.
-                if k == 1:
-                    raise
-    return model, prepared.rows
-
-
 def sample_size(prepared: Prepared, settings: Settings) -> int:
     effort = EFFORTS[settings.effort].for_table(prepared.n_rows)
     return effort.sample_size(settings.k, len(prepared.space.columns))
@@ -88,12 +70,17 @@ def fit_prepared(
     settings: Settings,
     report: Report,
     user_centers: Floats | None = None,
+    *,
+    guide: TrainingSample | None = None,
 ) -> Model:
+    """`guide` is the sample, altered or labelled to steer the tree. No figure comes from it."""
+    guide = guide or sample
+    growing = settings if guide.block.given is None else replace(settings, method=EXPLAIN)
     check_distinct_rows(sample, prepared.space, settings.k)
     least_rows(settings, prepared.n_rows)
     with serial_blas():
-        centers = first_centers(sample, settings) if user_centers is None else user_centers
-        tree = Grower(prepared, settings, sample, centers, within(report, 0.15, 0.9)).tree()
+        centers = first_centers(guide, settings) if user_centers is None else user_centers
+        tree = Grower(prepared, growing, guide, centers, within(report, 0.15, 0.9)).tree()
         model = model_of(
             prepared,
             sample,

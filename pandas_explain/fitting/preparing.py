@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from operator import and_
@@ -10,22 +10,23 @@ from typing import NamedTuple
 
 from ..messages import listed
 from ..model.notes import Note
-from ..model.settings import Settings
+from ..model.settings import EXPLAIN, Settings
 from ..table.columns import Column
 from ..table.empty_rows import count_empty_rows
 from ..table.parallel import serial_blas
 from ..table.rows import Rows
-from ..table.sampling import pilot_of
+from ..table.sampling import pilot_beside, pilot_of
 from ..table.sources import WEIGHTS, Partition, Source
 from ..table.sources.base import check_largest_weight
 from ..table.space import Space
 from ..table.survey.choosing import Chooser, check_width
 from ..table.survey.survey import Spelling, Survey, survey_of
 from .correlation_weights import weighted_by_correlation
-from .options import Options, column_list
+from .nominal_codes import nominal_codes
+from .options import EXCLUDED, Options, column_list
+from .outcome_copies import outcome_copies
 from .table_notes import table_notes
 
-EXCLUDED = "it is in exclude"
 _UNWEIGHTED = "its weight in column_weights is 0"
 
 
@@ -74,6 +75,20 @@ def prepare(source: Source, options: Options, settings: Settings) -> Prepared:
         rule_columns, useless = chooser.for_rules(roles.cut, columns)
         space, skipped = Space(columns, rule_columns), skipped | useless
     rows = rows_for(source, space, settings)
+    findings: tuple[Note, ...] = ()
+    if settings.clean and len(space.names) > 1 and options.centers is None:
+        copies: dict[Hashable, str] = {}
+        if roles.outcomes and options.columns is None and settings.method != EXPLAIN:
+            outcomes = chooser.described(roles.outcomes, "outcomes", space.all_columns)
+            # A column that the user has named in any argument stays.
+            unnamed = [c for c in columns if c.name not in (*factors, *(roles.cut or ()))]
+            pilot = pilot_beside(rows, outcomes, settings.seed)
+            copies, findings = outcome_copies(unnamed, outcomes, pilot, roles.reserved)
+        pilot = pilot_of(rows, settings.seed)
+        codes = [chooser.scaled(column)[0] for column in nominal_codes(space, pilot, survey)]
+        if copies or codes:
+            space, skipped = _revised(space, copies, codes), skipped | copies
+            rows = rows_for(source, space, settings)
     if settings.scale == "auto" and len(space.names) > 2:
         with serial_blas():
             space = weighted_by_correlation(space, pilot_of(rows, settings.seed))
@@ -81,8 +96,20 @@ def prepare(source: Source, options: Options, settings: Settings) -> Prepared:
     outcomes = chooser.described(roles.outcomes, "outcomes", space.all_columns)
     used = {column.name for column in space.all_columns}
     skipped = {name: why for name, why in (skipped | roles.reserved).items() if name not in used}
-    notes = table_notes(survey, space.all_columns, outcomes, clean=settings.clean)
+    notes = (*findings, *table_notes(survey, space.all_columns, outcomes, clean=settings.clean))
     return Prepared(rows, space, skipped, survey.rows, weight_column, outcomes, notes)
+
+
+def _revised(space: Space, dropped: Collection[Hashable], new: Iterable[Column]) -> Space:
+    """The space without some columns, and with categories in place of others."""
+    by_name = {column.name: column for column in new}
+
+    def revised(columns: Sequence[Column]) -> tuple[Column, ...]:
+        # A missing-value indicator has its column's name, so the two become one category.
+        kept = (by_name.get(c.name, c) for c in columns if c.name not in dropped)
+        return tuple(dict.fromkeys(kept))
+
+    return Space(revised(space.columns), space.rule_columns and revised(space.rule_columns))
 
 
 def rows_for(source: Source, space: Space, settings: Settings) -> Rows:

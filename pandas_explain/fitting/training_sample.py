@@ -14,7 +14,7 @@ from ..core.centers import seed_centers
 from ..core.objectives import OBJECTIVES, Objective
 from ..core.objectives.base import Batch
 from ..core.points import Points
-from ..core.sampling import sensitivity
+from ..core.sampling import priorities, select, sensitivity
 from ..cutting.margins import with_widest_gaps
 from ..messages import counted, listed
 from ..model.tree import RuleTree
@@ -48,9 +48,6 @@ class TrainingSample:
         """Rows that no split can separate are merged, unless their given labels differ."""
         groups, first = _duplicate_groups(space.all_columns, sample.block, sample.block.given)
         block = sample.block.take(first)
-        points = space.points(block)
-        # The search gathers rows, which is fastest when each is contiguous in memory.
-        points = Points(np.ascontiguousarray(points.numbers), points.codes.copy(), points.heights)
         weights = sample.weights
         if not weights.all():
             mean_weight = weights.sum() / sample.counts.sum()
@@ -59,10 +56,24 @@ class TrainingSample:
             np.bincount(groups, values).astype(float)
             for values in (weights, sample.counts, sample.copies)
         )
-        return cls(block, points, weights, counts, drawn)
+        return cls(block, _points_by_row(space, block), weights, counts, drawn)
 
     def __len__(self) -> int:
         return len(self.block)
+
+    def take(self, rows: Ints, stands_for: Floats | float = 1) -> TrainingSample:
+        weights, counts = self.weights[rows] * stands_for, self.counts[rows] * stands_for
+        block, points = self.block.take(rows), self.points.take(rows)
+        return TrainingSample(block, points, weights, counts, self.drawn[rows])
+
+    def subsample(self, size: int, rng: np.random.Generator) -> TrainingSample:
+        """At most so many rows, reweighted to stand for all."""
+        scores = self.weights / self.weights.max()
+        return self.take(*select(scores, priorities(scores, rng), size))
+
+    def in_space(self, space: Space) -> TrainingSample:
+        """The same rows on another scale, or in fewer columns."""
+        return replace(self, points=_points_by_row(space, self.block))
 
     @property
     def complete(self) -> bool:
@@ -87,6 +98,12 @@ class TrainingSample:
             if self.for_size_limit
             else scores
         )
+
+
+def _points_by_row(space: Space, block: Block) -> Points:
+    """The search gathers rows, which is fastest when each is contiguous in memory."""
+    points = space.points(block)
+    return Points(np.ascontiguousarray(points.numbers), points.codes.copy(), points.heights)
 
 
 def _duplicate_groups(

@@ -8,8 +8,8 @@ multiplied by an estimate of its number of copies, made by counting rows in hash
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ import numpy as np
 from ..core.arrays import Floats, Ints
 from ..core.sampling import highest, priorities, select
 from .block import Block
+from .columns import Column
 from .hashing import Hashes, leading_bits, uniforms
 from .rows import Rows
 
@@ -108,6 +109,33 @@ def pilot_of(rows: Rows, seed: int, at_least: int = 0) -> Sample:
     return drawn[size, seed]
 
 
+def pilot_beside(rows: Rows, others: Sequence[Column], seed: int) -> Sample:
+    """A pilot sample that holds further columns, at no further pass over a lazy table.
+
+    Those columns change each row's hash, so the pilot without them is drawn beside it.
+    """
+    size, keys = _PILOT_ROWS + 1, [column.key for column in rows.columns]
+    if rows.resident is not None and (extra := Rows(rows.source, others).resident) is not None:
+        block = replace(rows.resident, values=rows.resident.values | extra.values)
+        return _as_sample(_draw(size, seed, by_weight, None, False, block), _PILOT_ROWS)
+    wider = Rows(rows.source, (*rows.columns, *others))
+    step, merge = partial(_draw_pair, size, seed, keys), partial(_merge_pairs, size)
+    wide, narrow = wider.reduce_partitions(step, merge)
+    assert narrow.histogram is not None
+    rows.memo("repeats")[None] = _repeats(narrow.histogram)
+    rows.memo("pilots")[_PILOT_ROWS, seed] = _as_sample(narrow, _PILOT_ROWS)
+    return _as_sample(wide, _PILOT_ROWS)
+
+
+def _draw_pair(size: int, seed: int, keys: Sequence[Hashable], block: Block) -> list[_Drawn]:
+    narrow = replace(block, values={key: block.values[key] for key in keys})
+    return [_draw(size, seed, by_weight, None, part is narrow, part) for part in (block, narrow)]
+
+
+def _merge_pairs(size: int, first: list[_Drawn], second: list[_Drawn]) -> list[_Drawn]:
+    return list(map(partial(_merge, size), first, second))
+
+
 def draw_distinct(
     rows: Rows,
     size: int,
@@ -126,11 +154,16 @@ def draw_distinct(
     takes_all = rows.resident is not None and len(rows.resident) <= size
     repeats = None if rough or takes_all else cache.get(None)
     step = partial(_draw, size + 1, seed, score, repeats, not (cache or takes_all))
-    block, candidates, histogram = rows.reduce_partitions(step, partial(_merge, size + 1))
-    if histogram is not None:
-        cache[None] = _repeats(histogram)
-        if len(block) > size and not rough:
+    drawn = rows.reduce_partitions(step, partial(_merge, size + 1))
+    if drawn.histogram is not None:
+        cache[None] = _repeats(drawn.histogram)
+        if len(drawn.block) > size and not rough:
             return draw_distinct(rows, size, seed, score)
+    return _as_sample(drawn, size)
+
+
+def _as_sample(drawn: _Drawn, size: int) -> Sample:
+    block, candidates, _ = drawn
     chosen, counts = select(candidates.scores, candidates.priorities, size)
     order = candidates.hashes[chosen].argsort()
     chosen, counts = chosen[order], counts[order]
