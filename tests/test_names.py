@@ -144,8 +144,9 @@ def test_one_fact_is_said_once():
     rng = np.random.default_rng(0)
     df = pd.DataFrame(rng.normal(size=(200, 2)), columns=["reviews_per_month", "last_score"])
     df.iloc[:80] = np.nan
-    name = names_by_row(df.explain_cluster.segment(2, effort="fast"))[0]
-    assert name in ("No reviews per month recorded", "No last score recorded")
+    df["price"] = rng.normal(size=200) / 100
+    name = names_by_row(whole(df).split(0, "reviews_per_month", [None]))[0]
+    assert name == "No reviews per month recorded"
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,7 @@ from ..table.cells.quoting import level_text, name_text
 from ..table.columns import CategoryColumn, GapColumn, OrderedColumn
 from .formats import share_text
 
-_MOST_CATEGORIES_PLACED = 2
+_MOST_CATEGORIES_PLACED, _MOST_COLUMNS_NAMED = 2, 4
 
 
 def reworded(sentence: str, model: Model) -> str:
@@ -75,25 +75,25 @@ def new_values_sentence(model: Model) -> str | None:
         for column in columns
         if isinstance(column, OrderedColumn) and column.name not in tested
     ]
-    places = [f"a missing {in_words(by_median, last='or')} goes with the median"] * bool(by_median)
-    places += ["a missing value meets no comparison that was written"] * bool(written)
-    places += list(_places_of_new_categories(model))[:_MOST_CATEGORIES_PLACED]
+    categories = [c for c in columns if isinstance(c, CategoryColumn) and c.name not in tested]
+    placed = list(_places_of_new_categories(model))[:_MOST_CATEGORIES_PLACED]
+    places = [f"{in_words(by_median, _MOST_COLUMNS_NAMED)} with the median"] * bool(
+        by_median
+    ) + placed
+    places += ["a missing value meets no written comparison"] * bool(written)
     if not places:
         return "tree.rules says where new and missing values go." if columns else None
-    return f"In new rows, {in_words(places)}: see tree.rules for all new and missing values."
+    rest = " See tree.rules for the rest." * (len(placed) < len(categories))
+    return f"Where new and missing values go: {'; '.join(places)}.{rest}"
 
 
 def _places_of_new_categories(model: Model) -> Iterator[str]:
-    """A value that no split lists goes the same way as every new one."""
+    """A value that no split lists goes the same way as every new or missing one."""
     tree = model.tree.essential
     splits = [b.split for b in tree.branches.values() if isinstance(b.split, SetSplit)]
     for column in tree.columns:
         if isinstance(column, CategoryColumn) and not isinstance(column, GapColumn):
             listed = {code for split in splits if split.column is column for code in split.codes}
             unlisted = [level for code, level in enumerate(column.levels) if code not in listed]
-            kinds = ["new"] * (not column.boolean) + ["missing"] * (
-                column.missing_code not in listed
-            )
-            if unlisted and kinds:
-                name, level = name_text(column.name), level_text(unlisted[0])
-                yield f"a {' or '.join(kinds)} {name} goes with {level}"
+            if unlisted and column.missing_code not in listed:
+                yield f"{name_text(column.name)} with {level_text(unlisted[0])}"
