@@ -16,6 +16,7 @@ from ..model.figures import Figure, averaged
 from ..model.model import Model
 from ..model.rule import Term
 from ..model.tree import ROOT, Label
+from ..model.wording import NO_WORDING
 from ..summary.column_words import column_words
 from ..summary.conditions import Span, plain_clause
 from ..summary.yes_no import answers
@@ -204,6 +205,9 @@ class Describer:
         observed = self.model.figures.observed.get(column.name)
         ends = (observed and observed.extremes) or ()
         only = next((end for end in ends if abs(mean - end) <= 1e-9 * column.spread), span.only)
+        if only == 0 or measure.things:
+            # "No savings" and "visits over 5" have no use for a unit.
+            span = replace(span, wording=NO_WORDING)
         bounds = replace(span, or_missing=False, only=only).words
         if only is None:
             return f"{measure.things or measure.name} {bounds}", False

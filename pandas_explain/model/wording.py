@@ -13,7 +13,7 @@ _CURRENCY_SIGN = re.compile(r"[A-Z]{0,3}[$€£¥￥₹₩₺₪₱₦฿]")
 _IRREGULAR = {"people": "person", "children": "child", "wives": "wife", "leaves": "leaf"}
 # The first that matches the end of a plural gives its singular.
 _ENDINGS = (
-    (r"(series|species|news|ss|is|(?<=[a-z]{2}[^n])us|bonus|\bbus)", r"\1"),
+    (r"(series|species|news|ss)", r"\1"),
     (r"(movie|cookie|calorie|rookie|newbie|\b[a-z]ie|niche|cache|tranche)s", r"\1"),
     (r"(ss|sh|ch|x|zz|[^aeo]us|\bbus|tomato|potato|hero)es", r"\1"),
     (r"([^aeiou])ies", r"\1y"),
@@ -73,13 +73,18 @@ class Wording:
             return sign[0], unit[sign.end() :]
         return "", unit if unit[:1] in "%°/×" else f" {unit}"
 
+    def lacks_a_cent(self, column: Hashable, number: str) -> bool:
+        """Money has two decimals or none, unless it is in thousands or millions, as in "$1.5k"."""
+        before, after = self.affixes(column)
+        return bool(before and not after[:1].isalpha() and re.search(r"\.\d$", number))
+
     def amount(self, column: Hashable, number: str) -> str:
         """A number's text with its unit, as in "-$1,200" and "1 month"."""
         before, after = self.affixes(column)
         digits = number.lstrip("-−")
         if not digits[:1].isdigit():
             return number
-        if before and re.search(r"\.\d$", digits):
+        if self.lacks_a_cent(column, digits):
             digits += "0"
         # Short units, such as ms and lbs, are abbreviations.
         after = singular(after) if digits == "1" and len(after.strip()) > 3 else after

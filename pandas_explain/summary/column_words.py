@@ -41,7 +41,10 @@ _UNIT = re.compile(r"\s*[(\[][^()\[\]]{0,16}[)\]]")
 
 
 def column_words(model: Model, longest: int = 40) -> dict[Hashable, str]:
-    """For each column's name, words of at most `longest` letters for the middle of a sentence."""
+    """For each column's name, words of at most `longest` letters for the middle of a sentence.
+
+    The user's words are taken as they are, however long.
+    """
     names = [column.name for column in model.space.all_columns]
     texts = {name: _as_text(name) for name in names}
     bare = {name: _UNIT.sub("", text) or text for name, text in texts.items()}
@@ -59,10 +62,11 @@ def column_words(model: Model, longest: int = 40) -> dict[Hashable, str]:
     questions = {name: _trimmed(words[name]) for name in texts if is_question(name)}
     said = shortened(words | questions, longest)
     uses = Counter(said.values())
-    return {
+    said = {
         name: texts[name] if uses[text] > 1 and len(texts[name]) <= longest else text
         for name, text in said.items()
     }
+    return {name: model.wording.columns.get(name, text) for name, text in said.items()}
 
 
 def is_question(name: Hashable) -> bool:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import Any, TypeAlias
@@ -98,8 +97,7 @@ def mean_format(means: Sequence[Any]) -> Format:
 def with_unit(write: Format, wording: Wording, name: Hashable) -> Format:
     def write_amount(value: Any, more_digits: int) -> str:
         text = write(value, more_digits)
-        if wording.affixes(name)[0] and re.search(r"\.\d$", text):
-            # Money has two decimals or none.
+        if wording.lacks_a_cent(name, text):
             text = write(value, more_digits + 1)
         return wording.amount(name, text)
 

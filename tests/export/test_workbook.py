@@ -179,7 +179,7 @@ def test_rows_come_from_every_engine(engine, tmp_path):
 
 
 def test_a_loaded_tree_gives_what_it_can(churn, written):
-    df, tree = churn
+    _, tree = churn
     whole, loaded = written(tree), pickle.loads(pickle.dumps(tree))
     bare = written(loaded)
     for name in ("Segments", "Find a segment"):

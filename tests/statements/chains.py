@@ -16,6 +16,12 @@ UNSEEN = {"plan": "Team", "region": "abroad", "channel": "fax"}
 SIZES = ["XS", "S", "M", "L", "XL", "XXL"]
 DESCRIBED = ["age", "kids", "hours", "spend", "plan", "region", "member", "active", "size", "day"]
 OUTCOMES = ["churn", "won", "revenue", "channel", "renewal", "wait"]
+#: Easily told from the real words, and easily taken out of a text again.
+WORDING = {
+    "rows": "patrons",
+    "columns": {name: f"Zq{name}" for name in (*DESCRIBED, *OUTCOMES)},
+    "units": {"age": "kg", "spend": "kg", "revenue": "kg"},
+}
 
 
 class Chain(NamedTuple):
@@ -27,6 +33,8 @@ class Chain(NamedTuple):
     outcomes: list[str]
     #: "fit", "segment" or "explain", and then each edit.
     steps: list[str]
+    #: In some chains, the same tree with the `WORDING` that it was given before its edits.
+    worded: pandas_explain.ClusterTree | None = None
 
 
 def table(rng, *, later=False, fractions=()):
@@ -112,6 +120,8 @@ def chain(seed):
     cells = as_cells(values)
     first = "given" if start == "explain" else int(rng.integers(2, 6))
     tree, steps = getattr(cells.explain_cluster, start)(first, **options), [start]
+    if is_worded := seed % 5 < 3:
+        tree = tree.with_wording(**WORDING)
     for step in rng.choice([*EDITS, "with_data", "with_data", "refit"], rng.integers(6)).tolist():
         if step in EDITS:
             tree = EDITS[step](tree, cells, values, rng)
@@ -122,7 +132,11 @@ def chain(seed):
             cells = as_cells(values)
             tree = getattr(tree, step)(cells)
         steps.append(step)
-    return Chain(tree, cells, values, weighted, outcomes, steps)
+    if not is_worded:
+        return Chain(tree, cells, values, weighted, outcomes, steps)
+    nothing = dict.fromkeys(WORDING["columns"])
+    plain = tree.with_wording(rows="rows", columns=nothing, units=nothing)
+    return Chain(plain, cells, values, weighted, outcomes, steps, tree)
 
 
 def _first_allowed(edits):
