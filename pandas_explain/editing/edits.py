@@ -102,16 +102,16 @@ def set_threshold(model: Model, rows: Rows, node: object, value: object) -> Mode
     tree = old.with_nodes({copy: replace(old.branches[copy], split=moved) for copy in copies})
     after = edited(model, rows, tree, [moved])
     impossible = set(filter(tree.is_unreachable, tree.leaves))
-    for label, leaves in tree.clusters.items():
-        for part in [leaves] if by_rule else [[leaf] for leaf in leaves]:
-            had, has = (any(m.figures.nodes[leaf].rows for leaf in part) for m in (model, after))
-            # After with_data a leaf may have no rows already, but its rule must stay possible.
-            if (had and not has) or impossible.issuperset(part):
-                raise ValueError(
-                    f"Cutting node {at} at {value!r} would leave leaf {part[0]} "
-                    f"({model.names[label]}) empty, with no rows. That node cuts "
-                    f"{moved.column.name!r}. Choose a value nearer the present one, or prune first."
-                )
+    for leaves in tree.clusters.values() if by_rule else ([leaf] for leaf in tree.leaves):
+        had, has = (any(m.figures.nodes[leaf].rows for leaf in leaves) for m in (model, after))
+        # After with_data a leaf may have no rows already, but its rule must stay possible.
+        if (had and not has) or impossible.issuperset(leaves):
+            raise ValueError(
+                f"Cutting node {at} at {value!r} would leave leaf {leaves[0]} "
+                f"({model.names[tree.leaves[leaves[0]].cluster]}) empty, with no rows. That node "
+                f"cuts {moved.column.name!r}. Choose a value nearer the present one, or prune "
+                "first."
+            )
     return without_leaves(after, rows, impossible) if impossible else after
 
 
