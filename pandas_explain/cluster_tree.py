@@ -17,7 +17,7 @@ from .editing import edits, merging, pruning, rewording
 from .export import tables
 from .export.html_table import html_table
 from .export.text import to_text
-from .fitting.rebinding import rebound
+from .fitting.rebinding import later_rows, rebound, source_for
 from .messages import needs_rows, warn
 from .model.labelling import label_rows, own_labels
 from .model.model import Model
@@ -363,17 +363,23 @@ class ClusterTree:
         from .drift import Drift
         from .monitoring.shifts import shifts
 
-        return Drift(shifts(self._model, *rebound(self._model, df, "drift")))
+        model = self._model
+        return Drift(shifts(model, later_rows(model, source_for(model, df, "drift"))))
 
-    def refit(self, df: Any) -> ClusterTree:
+    def refit(self, df: Any, **changes: Any) -> ClusterTree:
         """Return a tree for the rows of `df`, with this one's settings and starting from its rules.
 
-        Thresholds follow the data, and the shape changes only for a clear gain. A cluster that
-        carries on keeps its number, name and colour. The new tree's `notes` say what changed.
+        Thresholds follow the data, and the shape changes only for a clear gain. Your edits and
+        your own rules stay. A cluster that carries on keeps its number, its colour, and its name
+        unless that was suggested and is no longer true. The new tree's `notes` say what changed.
+
+        `changes` may be `k`, `columns`, `exclude`, `column_weights`, `outcomes` and
+        `sample_weight`, as in ``fit``. `exclude` takes columns out of the present ones, and each
+        of the others replaces the earlier setting.
         """
         from .monitoring.refit import refit
 
-        return ClusterTree(*refit(self._model, df))
+        return ClusterTree(*refit(self._model, df, changes))
 
     def to_text(self, *, exact: bool | None = None) -> str:
         """Return a line per cluster with its size and rule, then the outcomes and the notes.

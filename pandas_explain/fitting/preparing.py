@@ -27,7 +27,8 @@ from .options import EXCLUDED, Options, column_list
 from .outcome_copies import outcome_copies
 from .table_notes import table_notes
 
-_UNWEIGHTED = "its weight in column_weights is 0"
+UNWEIGHTED = "its weight in column_weights is 0"
+WEIGHT_COLUMN = "it holds the sample weights"
 
 
 @dataclass(frozen=True)
@@ -64,12 +65,12 @@ def prepare(source: Source, options: Options, settings: Settings) -> Prepared:
     names = list(dict.fromkeys([*roles.clustered, *(roles.cut or ()), *roles.outcomes]))
     check_width(len(names))
     source, survey = surveyed(source, names, settings)
-    if not roles.clustered and _UNWEIGHTED in roles.reserved.values():
+    if not roles.clustered and UNWEIGHTED in roles.reserved.values():
         raise ValueError("column_weights is 0 for every column. Give some a positive weight.")
 
     chooser = Chooser(survey, settings.scale, settings.clean, settings.objective)
     columns, skipped = chooser.clustered(roles.clustered, options.columns is not None, factors)
-    _check_factors(factors, columns, skipped | roles.reserved)
+    check_factors(factors, [column.name for column in columns], skipped | roles.reserved)
     space = Space(columns)
     if roles.cut is not None:
         rule_columns, useless = chooser.for_rules(roles.cut, columns)
@@ -165,11 +166,9 @@ def _roles(
                 f"{listed(both)} is in both exclude and {argument}. Take it out of one."
             )
 
-    reserved: dict[Hashable, str] = {name: _UNWEIGHTED for name in factors if not factors[name]}
+    reserved: dict[Hashable, str] = {name: UNWEIGHTED for name in factors if not factors[name]}
     if named is None:
-        reserved |= (
-            {weight_column: "it holds the sample weights"} if weight_column is not None else {}
-        )
+        reserved |= {weight_column: WEIGHT_COLUMN} if weight_column is not None else {}
         reserved |= dict.fromkeys(excluded, EXCLUDED)
     reserved |= {label_column: "it holds the labels to explain"} if label_column is not None else {}
     names = [name for name in source.names if name not in outcomes] if named is None else named
@@ -180,10 +179,9 @@ def _roles(
     return _Roles(clustered, cut, outcomes, {n: why for n, why in reserved.items() if n in names})
 
 
-def _check_factors(
-    factors: Mapping[Hashable, float], columns: Sequence[Column], left_out: Mapping[Hashable, str]
+def check_factors(
+    factors: Mapping[Hashable, float], used: Sequence[Hashable], left_out: Mapping[Hashable, str]
 ) -> None:
-    used = {column.name for column in columns}
     for name, factor in factors.items():
         if factor and name not in used:
             raise ValueError(

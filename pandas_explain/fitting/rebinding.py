@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Container, Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,31 +22,36 @@ from .searching import least_rows
 from .table_notes import table_notes
 
 
-def source_for(model: Model, frame: object, asker: str) -> Source:
-    """The frame with the weights and given labels that it holds under their names of the fit."""
+def source_for(model: Model, frame: object, asker: str, spared: Container[Hashable] = ()) -> Source:
+    """The frame with the weights and given labels that it holds under their names of the fit.
+
+    It needs all of the model's columns but those that are `spared`.
+    """
     source, settings = source_of(frame).snapshot(), model.settings
-    source.require(
-        [column.name for column in model.space.all_columns], f"{asker} needs", chosen=False
-    )
+    needed = [column.name for column in model.space.all_columns if column.name not in spared]
+    source.require(needed, f"{asker} needs", chosen=False)
     for argument, name in ((WEIGHTS, settings.weight_column), (LABELS, settings.label_column)):
         if name is not None and name in source.names:
             source = source.with_extra(argument, name)
     return source
 
 
-def rebound(model: Model, frame: object, asker: str = "with_data") -> tuple[Model, Rows]:
-    """The same rules and scaling, with figures from another frame."""
-    source = source_for(model, frame, asker)
+def later_rows(model: Model, source: Source) -> Rows:
     if model.settings.clean and count_empty_rows(source, [model.space.columns[0].name]):
         source = source.ignoring_empty_rows(source.names)
-    rows = rows_for(source, model.space, model.settings)
+    return rows_for(source, model.space, model.settings)
+
+
+def rebound(model: Model, frame: object) -> tuple[Model, Rows]:
+    """The same rules and scaling, with figures from another frame."""
+    rows = later_rows(model, source_for(model, frame, "with_data"))
     measured = model.on_rows(rows)
     if not measured.figures.rows:
         raise no_rows()
-    return replace(measured, notes=_notes_that_hold(model, measured, source)), rows
+    return replace(measured, notes=notes_that_hold(model, measured, rows.source)), rows
 
 
-def _notes_that_hold(model: Model, measured: Model, source: Source) -> tuple[Note, ...]:
+def notes_that_hold(model: Model, measured: Model, source: Source) -> tuple[Note, ...]:
     if not _same_figures(model.figures, measured.figures):
         return notes_about(model.notes, Subject.FIT)
     if not notes_about(model.notes, Subject.TABLE):
@@ -67,12 +73,22 @@ def _same_figures(before: Figures, after: Figures) -> bool:
     )
 
 
-def resurveyed(model: Model, source: Source, settings: Settings) -> tuple[Source, Survey]:
-    """`surveyed` for the model's columns and outcomes, with their text read as in the fit."""
+def resurveyed(
+    model: Model,
+    source: Source,
+    settings: Settings,
+    others: Sequence[Hashable] = (),
+    reordered: Container[Hashable] = (),
+) -> tuple[Source, Survey]:
+    """`surveyed` for the model's columns and outcomes, read as in the fit, and for `others`."""
     columns = [*(outcome.column for outcome in model.outcomes), *watched(model.space)]
     present = {column.name: column for column in columns if column.name in source.names}
-    spellings = {name: found for name, column in present.items() if (found := spelling_in(column))}
-    return surveyed(source, list(present), settings, spellings)
+    spellings = {
+        name: found
+        for name, column in present.items()
+        if name not in reordered and (found := spelling_in(column))
+    }
+    return surveyed(source, list(dict.fromkeys([*present, *others])), settings, spellings)
 
 
 def settings_for_shape(model: Model, k: int, seed: int) -> Settings:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeAlias
@@ -68,12 +68,20 @@ Distributions: TypeAlias = Mapping[Hashable, Distribution]
 
 def _edges(places: Floats) -> Floats:
     """Midway between two values, so that rounding cannot move a row across."""
-    ordered = np.sort(places[:: 1 + len(places) // _ROWS_FOR_EDGES])
-    deciles = ordered[np.arange(1, _BINS if len(ordered) else 1) * len(ordered) // _BINS]
-    # Both sides of a value that fills a whole bin get an edge.
-    above = ordered.searchsorted(deciles, "right")
-    tied = ordered.searchsorted(deciles, "left")
-    ranks = np.union1d(above, tied[(above - tied) * _BINS > len(ordered)])
+    # The median has the coordinate 0. Where most rows hold it, deciles would lump all the other
+    # values together, so these get quintiles of their own.
+    if 0 < 2 * np.count_nonzero(places) < len(places):
+        others = np.sort(places[places != 0])
+        quintiles = others[np.arange(1, 5) * len(others) // 5]
+        ordered = np.insert(others, zero := others.searchsorted(0), 0)
+        ranks = np.union1d(ordered.searchsorted(quintiles), [zero, zero + 1])
+    else:
+        ordered = np.sort(places[:: 1 + len(places) // _ROWS_FOR_EDGES])
+        deciles = ordered[np.arange(1, _BINS if len(ordered) else 1) * len(ordered) // _BINS]
+        # Both sides of a value that fills a whole bin get an edge.
+        above = ordered.searchsorted(deciles, "right")
+        tied = ordered.searchsorted(deciles, "left")
+        ranks = np.union1d(above, tied[(above - tied) * _BINS > len(ordered)])
     ranks = ranks[(ranks > 0) & (ranks < len(ordered))]
     return np.asarray(ordered[ranks - 1] / 2 + ordered[ranks] / 2)
 
@@ -89,19 +97,18 @@ def of_sample(space: Space, block: Block, counts: Floats) -> Distributions:
 
 def of_rows(space: Space, rows: Rows, like: Distributions | None) -> Distributions:
     """With the bins of `like`, or else with those of a sample."""
-    columns = watched(space)
-    if like is None:
-        drawn = draw(rows, _ROWS_FOR_EDGES, 0)
-        like = of_sample(space, drawn.block, drawn.counts)
-    edges = [like[column.name].edges for column in columns]
-    return rows.reduce(partial(_of_block, columns, edges), _merge)
+    return rows.reduce(partial(of_block, space, like or of_draw(space, rows)), added)
 
 
-def _of_block(columns: Sequence[Column], edges: Sequence[Floats], block: Block) -> Distributions:
+def of_draw(space: Space, rows: Rows) -> Distributions:
+    drawn = draw(rows, _ROWS_FOR_EDGES, 0)
+    return of_sample(space, drawn.block, drawn.counts)
+
+
+def of_block(space: Space, like: Distributions, block: Block) -> Distributions:
     counts = (block.weights > 0).astype(float)
-    pairs = zip(columns, edges, strict=True)
-    return {column.name: Distribution.of(column, block, counts, cuts) for column, cuts in pairs}
+    return {c.name: Distribution.of(c, block, counts, like[c.name].edges) for c in watched(space)}
 
 
-def _merge(first: Distributions, second: Distributions) -> Distributions:
+def added(first: Distributions, second: Distributions) -> Distributions:
     return {name: first[name] + second[name] for name in first}

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from operator import add
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from ..core.arrays import Floats, Ints
-from ..core.moments import ratio
+from ..core.arrays import Floats, Ints, Mask
 from ..model.model import Model
 from ..model.tree import ROOT, Label, RuleTree
 from ..table.block import Block
@@ -18,47 +17,47 @@ from ..table.columns import CategoryColumn, OrderedColumn
 from ..table.columns.categories import positions_among
 from ..table.sources import Partition, Source
 
-# A match's score is the Jaccard similarity of its rows plus that of its centres, each from 0 to 1.
-_LEAST_SCORE = 0.4
 
+def overlaps(trees: Sequence[RuleTree], new: RuleTree, source: Source) -> Ints:
+    """(trees, old clusters, new clusters): the rows that each tree and the new one put in a pair.
 
-def overlap(old: RuleTree, new: RuleTree, source: Source) -> Ints:
-    """(old clusters, new clusters): the rows that the two trees put in each pair."""
-    names = [column.name for column in (*old.columns, *new.columns)]
-    return source.only(names).reduce(partial(_overlap, old, new), add)
-
-
-def _overlap(old: RuleTree, new: RuleTree, partition: Partition) -> Ints:
-    before, after = (
-        tree.cluster_places(Block.read(tree.columns, partition)) for tree in (old, new)
-    )
-    shape = len(old.clusters), len(new.clusters)
-    return np.bincount(before * shape[1] + after, minlength=shape[0] * shape[1]).reshape(shape)
-
-
-def matched_labels(old: Model, new: Model, shared: Ints) -> dict[Label, Label]:
-    """The old label of each new cluster that has one. `shared` is their `overlap`.
-
-    Shared rows alone would mistake a new group for the old one whose rule it happens to meet.
+    The trees have the same clusters. Rows without weight are counted in the first tree alone.
     """
-    scores = ratio(shared.astype(float), shared.sum(axis=0) + shared.sum(axis=1)[:, None] - shared)
-    # Under rule_columns many clusters have about one centre, and differ only in their rules.
-    if old.space.rule_columns is None:
-        similarity = max(
-            _center_similarities(old, new), key=lambda matrix: matrix.max(axis=0).sum()
-        )
-        scores = np.where(similarity > 0, scores + similarity, 0)
+    names = [column.name for tree in (*trees, new) for column in tree.columns]
+    return source.only(names).reduce(partial(_overlaps, trees, new), add)
+
+
+def _overlaps(trees: Sequence[RuleTree], new: RuleTree, partition: Partition) -> Ints:
+    block = Block.read(new.columns, partition)
+    after, shape = new.cluster_places(block), (len(trees[0].clusters), len(new.clusters))
+    pairs = [t.cluster_places(Block.read(t.columns, partition)) * shape[1] + after for t in trees]
+    pairs[1:] = [codes[block.weights > 0] for codes in pairs[1:]]
+    counts = [np.bincount(codes, minlength=shape[0] * shape[1]) for codes in pairs]
+    return np.array(counts).reshape(-1, *shape)
+
+
+def matched_labels(old: Model, new: Model, shared: Ints, drifted: bool) -> dict[Label, Label]:
+    """The old label of each new cluster that has one: each holds most of the other's rows.
+
+    `shared` holds the `overlaps` for each way to read the old rules, of which the best is taken.
+    """
+    sizes = np.maximum(shared.sum(axis=1, keepdims=True), shared.sum(axis=2, keepdims=True))
+    matches = 2 * shared > sizes
+    # A new group may happen to meet the rule of an old one. Under rule_columns the centres cannot
+    # tell, as clusters there are defined by their rules.
+    if drifted and old.space.rule_columns is None:
+        matches &= _centers_are_near(old, new)
+    best = (matches * shared / np.maximum(sizes, 1)).sum(axis=(1, 2)).argmax()
     before, after = list(old.tree.clusters), list(new.tree.clusters)
-    pairs = zip(*linear_sum_assignment(scores, maximize=True), strict=True)
-    return {after[j]: before[i] for i, j in pairs if scores[i, j] >= _LEAST_SCORE}
+    return {after[j]: before[i] for i, j in np.argwhere(matches[best])}
 
 
-def _center_similarities(old: Model, new: Model) -> list[Floats]:
-    """Two matrices of old by new clusters: 1 for equal centres, falling to 0 with their distance.
+def _centers_are_near(old: Model, new: Model) -> Mask:
+    """(old clusters, new clusters), by the columns that both are clustered on.
 
-    It reaches 0 at the old centre's nearest neighbour, or at twice its cluster's spread if that
-    is farther. The first compares centres in the table's units. The second compares their offsets
-    from the centre of all rows, in case the whole table has moved.
+    Near is nearer than the old centre's nearest neighbour, or within twice its cluster's spread.
+    Centres are compared in the table's units, and also by their offsets from the centre of all
+    rows, in case the whole table has moved.
     """
     figures = [old.figures.clusters[label] for label in old.tree.clusters]
     centers = np.array([old.means(figure) for figure in figures])
@@ -70,8 +69,13 @@ def _center_similarities(old: Model, new: Model) -> list[Floats]:
     fresh = np.array([new.means(new.figures.clusters[label]) for label in new.tree.clusters])
     root, new_root = (model.means(model.figures.nodes[ROOT]) for model in (old, new))
     absolute, relative = np.zeros((2, len(fresh), old.space.width))
-    for then, now in zip(old.space.columns, new.space.columns, strict=True):
-        at, source = old.space.slices[then.key], new.space.slices[now.key]
+    later = {column.key: column for column in new.space.columns}
+    for then in old.space.columns:
+        at, now = old.space.slices[then.key], later.get(then.key)
+        if now is None:
+            centers[:, at] = 0
+            continue
+        source = new.space.slices[now.key]
         if isinstance(then, OrderedColumn) and isinstance(now, OrderedColumn):
             coordinates = fresh[:, source.start]
             absolute[:, at.start] = then.scaled([now.unscale(float(x)) for x in coordinates])
@@ -80,9 +84,7 @@ def _center_similarities(old: Model, new: Model) -> list[Floats]:
         else:
             assert isinstance(then, CategoryColumn) and isinstance(now, CategoryColumn)
             absolute[:, at] = relative[:, at] = _indicators(then, now, fresh[:, source])
-    return [
-        np.maximum(1 - ratio(cdist(centers, points), reach), 0) for points in (absolute, relative)
-    ]
+    return np.asarray(np.minimum(cdist(centers, absolute), cdist(centers, relative)) <= reach)
 
 
 def _indicators(then: CategoryColumn, now: CategoryColumn, indicators: Floats) -> Floats:

@@ -1,230 +1,172 @@
-"""How far the clusters and the columns have moved between two sets of rows.
-
-A change counts only if it is beyond chance, as small tables differ a lot by chance alone.
-"""
+"""Measure a tree on later rows, and judge its clusters' shares, centres and tightness."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
-from operator import add
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtri, ndtri
+import pandas as pd
+from scipy.special import ndtri
 
-from ..core.arrays import Floats
-from ..model.distributions import Distribution, watched
+from ..core.arrays import Floats, Ints
+from ..fitting.preparing import no_rows
+from ..model.distributions import Distributions, added, of_block, of_draw
+from ..model.figures import measure
 from ..model.model import Model
-from ..model.tree import ROOT
+from ..model.tree import ROOT, Label
 from ..table.block import Block
-from ..table.cells.dtypes import Level
-from ..table.columns import CategoryColumn, Column, OrderedColumn, RankColumn
-from ..table.columns.categories import positions_among
+from ..table.columns import CategoryColumn, Column, OrderedColumn
 from ..table.rows import Rows
-from ..table.survey.survey import survey_of
+from .column_shifts import (
+    FALSE_ALARMS,
+    PSI_LIMITS,
+    ColumnShift,
+    column_shifts,
+    level_of,
+    stability_index,
+)
 
 #: In rising order. A level is an index into these.
 VERDICTS = ("stable", "watch", "refit")
-#: The usual limits of the population stability index, for the second and the third verdict.
-PSI_LIMITS = (0.10, 0.25)
-# Likewise for the mean squared distance to the centres, as a multiple of what it was.
+# The limits for the mean squared distance to the centres, as a multiple of what it was.
 _LOSS_RATIO_LIMITS = (1.3, 2.0)
-# Likewise for the share of the rows that hold new categories.
-_NEW_LIMITS = (0.005, 0.10)
-# On many rows even a trifling change is beyond chance. A refit follows one above either of these.
-_NOTABLE_SHIFT, _NOTABLE_PSI = 0.1, 0.03
-# The chance of a false alarm from the shares, and again from all columns together.
-_FALSE_ALARMS = 0.004
-# A fit's distributions come from a sample that is worth about this many rows at most.
-_MOST_ROWS = 10_000
 
 
-class ColumnShift(NamedTuple):
+class CenterShift(NamedTuple):
+    """The column in which the clusters' centres moved most, and the cluster that moved most."""
+
     column: Column
-    #: NaN where a file of version 1 does not hold the figure.
-    psi: float
-    #: The change of the mean in the earlier standard deviations. For a category, the share of
-    #: rows that changed value (the total variation distance).
-    shift: float
-    missing_then: float
-    missing_now: float
-    #: The values that training did not have, with their shares of the rows.
-    unseen: dict[Level, float]
-    #: The share of rows with an unseen value that is too common to have been missed by chance.
-    new_share: float
-    #: It has changed beyond chance and notably, though perhaps too little for a verdict.
-    moved: bool
+    cluster: Label
     level: int
 
 
 class Shifts(NamedTuple):
     then: Model
+    #: The same tree, measured on the later rows.
     now: Model
+    #: The rows of each cluster then and now, less empty rows that have no say.
+    sizes: tuple[Ints, Ints]
     psi: float
     psi_level: int
-    #: The mean squared distance to the centres, as a multiple of what it was.
+    #: The mean loss of each cluster's later rows at its earlier centre.
+    losses: Floats
+    #: The mean squared distance to the earlier centres, as a multiple of what it was.
     loss_ratio: float
     loss_level: int
+    centers: CenterShift | None
     columns: dict[Hashable, ColumnShift]
 
     @property
     def level(self) -> int:
-        return max(self.psi_level, self.loss_level, *(c.level for c in self.columns.values()))
+        levels = self.psi_level, self.loss_level, self.centers.level if self.centers else 0
+        return max(*levels, *(change.level for change in self.columns.values()))
 
 
-def shifts(then: Model, now: Model, rows: Rows) -> Shifts:
-    """`now` is the same tree measured on `rows`."""
-    sizes = [
-        np.array([model.figures.clusters[label].rows for label in then.names], float)
-        for model in (then, now)
-    ]
-    psi, beyond_chance = stability_index(sizes[0], sizes[1], _FALSE_ALARMS)
-    unseen = _unseen_values(now, rows)
-    columns = {
-        column.name: _column_shift(column, then, now, unseen.get(column.name, {}))
-        for column in watched(then.space)
-    }
-    level = _level(psi, PSI_LIMITS) * beyond_chance
-    return Shifts(then, now, psi, level, *_loss_ratio(then, now, rows), columns)
-
-
-def stability_index(then: Floats, now: Floats, false_alarms: float) -> tuple[float, bool]:
-    """The index between two sets of counts, and whether chance could not give one so high."""
-    held = (then > 0) | (now > 0)
-    # Half a row stands in for none, which would make the index infinite.
-    before, after = (
-        np.where(counts > 0, counts, 0.5)[held] / (counts.sum() or 1) for counts in (then, now)
+def shifts(then: Model, rows: Rows) -> Shifts:
+    figures = measure(rows, then.space, then.objective, then.tree, then.reference)
+    if not figures.rows:
+        raise no_rows()
+    like = then.distributions or of_draw(then.space, rows)
+    distributions, sums = rows.reduce(partial(_measured, then, like), _merged)
+    now = replace(then, figures=figures, distributions=distributions).with_outcomes_of(rows)
+    sizes = _sizes(then), _sizes(now)
+    psi, beyond_chance = stability_index(
+        sizes[0].astype(float), sizes[1].astype(float), FALSE_ALARMS
     )
-    psi = float((after - before) @ np.log(after / before))
-    variance = _sampling_variance(then.sum(), now.sum())
-    return psi, bool(held.sum() > 1 and psi > variance * chdtri(held.sum() - 1, false_alarms))
-
-
-def _sampling_variance(rows_then: float, rows_now: float) -> float:
-    return 1 / min(max(rows_then, 1), _MOST_ROWS) + 1 / max(rows_now, 1)
-
-
-def _level(figure: float, limits: tuple[float, float]) -> int:
-    return sum(figure >= limit for limit in limits)
-
-
-def _column_shift(column: Column, then: Model, now: Model, unseen: dict[Level, int]) -> ColumnShift:
-    assert now.distributions is not None
-    after, before = now.distributions[column.name], _distribution_then(then, column)
-    rows_then, rows_now = then.figures.rows, float(after.counts.sum()) or 1
-    false_alarms = _FALSE_ALARMS / len(now.distributions)
-    missing_now = float(after.counts[-1]) / rows_now
-    if before is None:
-        psi, moved = math.nan, missing_now == 1 or (missing_now > 0.05 and not column.had_missing)
-        missing_then = math.nan if column.had_missing else 0.0
-        level = _level(missing_now, (0.05, 0.2)) * moved
-    else:
-        psi, moved = stability_index(before.counts, after.counts, false_alarms)
-        missing_then = float(before.counts[-1] / (before.counts.sum() or 1))
-        level = _level(psi, PSI_LIMITS) * moved
-    if isinstance(column, OrderedColumn):
-        shift, error = _mean_shift(column, then, now)
-        if abs(shift) > error * ndtri(1 - false_alarms / 2):
-            # For a normal distribution, the index is about the square of the shift.
-            moved, level = True, max(level, 0 if before else _level(shift**2, PSI_LIMITS))
-    elif before is not None:
-        shift = float(
-            np.abs(after.counts / rows_now - before.counts / before.counts.sum()).sum() / 2
-        )
-    else:
-        shift = math.nan
-    # A value with more rows than this is unlikely to have been absent from training by chance.
-    most_by_chance = math.log(false_alarms / 10) / math.log(rows_now / (rows_now + rows_then))
-    new_share = sum(count for count in unseen.values() if count > most_by_chance) / rows_now
-    level = max(level, _level(new_share, _NEW_LIMITS))
-    shares = {value: count / rows_now for value, count in unseen.items()}
-    moved = bool(level) or (moved and (abs(shift) > _NOTABLE_SHIFT or psi > _NOTABLE_PSI))
-    return ColumnShift(
-        column, psi, shift, missing_then, missing_now, shares, new_share, moved, level
+    psi_level = level_of(psi, PSI_LIMITS) * beyond_chance
+    losses = sums[1] / np.where(sums[0] > 0, sums[0], np.nan)
+    loss_ratio, loss_level = _loss_ratio(then, sums, sizes)
+    centers, columns = _center_shift(then, now, sizes), column_shifts(then, now, rows)
+    return Shifts(
+        then, now, sizes, psi, psi_level, losses, loss_ratio, loss_level, centers, columns
     )
 
 
-def _distribution_then(model: Model, column: Column) -> Distribution | None:
-    if model.distributions is not None:
-        return model.distributions[column.name]
-    # In version 1, only the centre of k-means tells the shares of a category's values.
-    root = model.figures.nodes[ROOT]
-    if (
-        isinstance(column, CategoryColumn)
-        and model.objective.degree == 2
-        and root.weight == root.rows
-    ):
-        shares = column.shares(root.center[model.space.slices[column.key]])
-        return Distribution(np.empty(0), (shares * root.rows).round())
-    return None
+def _measured(then: Model, like: Distributions, block: Block) -> tuple[Distributions, Floats]:
+    """The columns' distributions, and by cluster the sums of w, wL, w², w²L and w²L².
+
+    Here w is a row's weight and L its loss at the earlier centre, if its cluster had one.
+    """
+    losses, places = then.losses(block), then.tree.cluster_places(block)
+    weights = block.weights * ~np.isnan(losses)
+    weighted = weights * np.nan_to_num(losses)
+    terms = weights, weighted, weights**2, weights * weighted, weighted**2
+    sums = np.array([np.bincount(places, term, len(then.names)) for term in terms], float)
+    return of_block(then.space, like, block), sums
 
 
-def _mean_shift(column: OrderedColumn, then: Model, now: Model) -> tuple[float, float]:
-    """The change of the mean in the earlier standard deviations, and its standard error."""
-    assert now.distributions is not None
-    after = now.distributions[column.name]
-    if then.distributions is not None:
-        before = then.distributions[column.name]
-        change, deviation, rows = after.mean - before.mean, before.deviation, before.present
-    else:
-        at = then.space.slices[column.key].start
-        change = now.figures.nodes[ROOT].center[at] - then.figures.nodes[ROOT].center[at]
-        deviation = column.weight if then.settings.scale == "standard" else after.deviation
-        rows = then.figures.rows
-    if not deviation:
-        return math.nan, math.nan
-    error = math.sqrt(_sampling_variance(rows, after.present)) * max(1, after.deviation / deviation)
-    # A median is less precise than a mean where the rows lie in separate groups.
-    error *= 1 if then.distributions or then.objective.degree == 2 else 3
-    return float(change / deviation), error
+def _merged(
+    first: tuple[Distributions, Floats], second: tuple[Distributions, Floats]
+) -> tuple[Distributions, Floats]:
+    return added(first[0], second[0]), first[1] + second[1]
 
 
-def _unseen_values(now: Model, rows: Rows) -> dict[Hashable, dict[Level, int]]:
-    """By column, the rows of each value that training did not have, the commonest first."""
-    assert now.distributions is not None
-    columns = [
-        column
-        for column in watched(now.space)
-        if isinstance(column, CategoryColumn | RankColumn)
-        and now.distributions[column.name].counts[-1 - isinstance(column, CategoryColumn)]
-    ]
-    surveys = survey_of(rows.source, [c.name for c in columns]).columns if columns else {}
-    found = {}
-    for column in columns:
-        tally = surveys[column.name].tally
-        if tally is None:
-            continue
-        known, least = list(column.levels), 0.0
-        if isinstance(column, CategoryColumn):
-            known += [spelling for spelling, _ in column.variants]
-            # A pooled value was rarer than every level. Only one far above that is surely new.
-            least = 3 * now.figures.rows / len(column.levels) if column.pooled else 0
-        values = tally.commonest(len(tally.counts))
-        places = positions_among(known, values, -1)
-        counts = {
-            value: tally.counts[value] for value, at in zip(values, places, strict=True) if at < 0
-        }
-        found[column.name] = {value: count for value, count in counts.items() if count > least}
-    return found
+def _sizes(model: Model) -> Ints:
+    """Under `clean`, empty rows are those without weight, in the cluster that takes such a row."""
+    figures = [model.figures.clusters[label] for label in model.names]
+    sizes = np.array([figure.rows for figure in figures])
+    # A row with a weight in a column of the frame is not empty.
+    if not model.settings.clean or model.settings.weight_column is not None:
+        return sizes
+    blank = {column.key: column.read(pd.Series([None])) for column in model.tree.columns}
+    [place] = model.tree.cluster_places(Block(blank, 1))
+    weightless = sizes - np.array([figure.weight for figure in figures])
+    if not model.figures.weighted and not np.delete(weightless, place).any():
+        sizes[place] -= max(0, round(weightless[place]))
+    elif model.distributions and all(column.had_missing for column in model.space.all_columns):
+        counted = next(iter(model.distributions.values())).counts.sum()
+        sizes[place] -= np.clip(round(sizes.sum() - counted), 0, sizes[place])
+    return sizes
 
 
-def _loss_ratio(then: Model, now: Model, rows: Rows) -> tuple[float, int]:
-    before, after = (
-        model.figures.cost / (model.figures.nodes[ROOT].weight or 1) for model in (then, now)
-    )
-    if not before > 0 or not now.figures.nodes[ROOT].weight:
+def _loss_ratio(then: Model, sums: Floats, sizes: tuple[Ints, Ints]) -> tuple[float, int]:
+    weight, loss, squared_weight, product, square = sums.sum(axis=1)
+    before = then.figures.cost / (then.figures.nodes[ROOT].weight or 1)
+    if not before > 0 or not weight:
         return math.nan, 0
-    loss_ratio = (after / before) ** (2 / then.objective.degree)
-    if loss_ratio < _LOSS_RATIO_LIMITS[0]:
-        return loss_ratio, 0
-    # A few outliers can do that too, but then the rise is within its own standard error.
-    squares = rows.reduce(partial(_squared_deviations, now, after), add)
-    error = math.sqrt(squares * (1 + now.figures.rows / then.figures.rows))
-    beyond_chance = after - before > 4 * error / now.figures.nodes[ROOT].weight
-    return loss_ratio, _level(loss_ratio, _LOSS_RATIO_LIMITS) * beyond_chance
+    after = loss / weight
+    loss_ratio = float((after / before) ** (2 / then.objective.degree))
+    # More rows in the looser clusters is a change of shares, and is judged there.
+    means = [figure.cost / (figure.weight or 1) for figure in then.figures.clusters.values()]
+    expected = max(before, float(sums[0] @ means / weight))
+    # Centres lie nearer to the rows that they were taken from than to any others.
+    rows_then, rows_now, k = sizes[0].sum(), sizes[1].sum(), len(then.names)
+    expected *= (rows_then + k) / max(rows_then - k, 1)
+    # A few outliers can raise the mean too, but then by no more than its own standard error.
+    scatter = max(0, square - 2 * after * product + after**2 * squared_weight)
+    error = math.sqrt(scatter * (1 + rows_now / rows_then)) / weight
+    return loss_ratio, level_of(loss_ratio, _LOSS_RATIO_LIMITS) * int(after - expected > 4 * error)
 
 
-def _squared_deviations(model: Model, mean_loss: float, block: Block) -> float:
-    return float(np.nansum((block.weights * (model.losses(block) - mean_loss)) ** 2))
+def _center_shift(then: Model, now: Model, sizes: tuple[Ints, Ints]) -> CenterShift | None:
+    """Two clusters can swap their values of a column while the column as a whole stays the same.
+
+    The figure is the clusters' mean squared shift in that column's standard deviations, so the
+    limits of the stability index suit it.
+    """
+    space, labels = then.space, list(then.names)
+    before, after = ([model.figures.clusters[label] for label in labels] for model in (then, now))
+    moves = np.array([now.means(b) - then.means(a) for a, b in zip(before, after, strict=True)])
+    moves[[not (a.weight and b.weight) for a, b in zip(before, after, strict=True)]] = 0
+    rows_then, rows_now = np.maximum(sizes, 1)
+    # No cluster's variance can exceed that of all rows divided by its share of them.
+    variances = rows_then.sum() / rows_then**2 + rows_now.sum() / rows_now**2
+    chance = variances * ndtri(1 - FALSE_ALARMS / (2 * len(labels) * len(space.columns))) ** 2
+    whole, found = then.means(then.figures.nodes[ROOT]), []
+    for column in space.columns:
+        at = space.slices[column.key]
+        if isinstance(column, OrderedColumn):
+            variance = max(then.deviation(column), now.deviation(column)) ** 2
+        else:
+            assert isinstance(column, CategoryColumn)
+            variance = float(whole[at] @ (column.weight * column.height - whole[at]))
+        squares = (moves[:, at] ** 2).sum(axis=1) / (variance if variance > 1e-12 else np.inf)
+        found.append((column, (squares > chance) * squares * rows_now / rows_now.sum()))
+    column, parts = max(found, key=lambda pair: pair[1].sum())
+    # A median can jump from one value to another by chance, so it has no vote.
+    level = level_of(parts.sum(), PSI_LIMITS) * (then.objective.degree == 2)
+    return CenterShift(column, labels[parts.argmax()], level) if parts.any() else None

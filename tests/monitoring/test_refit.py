@@ -99,7 +99,7 @@ def test_spellings_and_values_carry_over():
     assert new.columns == ["day", "plan"] and new.centers["day"].dt.month.tolist() == [3, 3]
     pro = tree.labels[0]
     assert (new.labels == pro).tolist() == [True, True, False, False] * 20
-    assert_agrees(reopened(new).with_data(later), later, text=False, engines=())
+    assert reopened(new).predict(later).equals(new.labels)
 
 
 def test_an_explained_tree_follows_its_labels():

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 
 from ...messages import counted
 from ...model.palette import PALETTE
-from ...monitoring.shifts import PSI_LIMITS
+from ...monitoring.column_shifts import PSI_LIMITS
 from ...summary.formats import share_text
 from .lettering import Lettering, height, wrapped
 from .sheet import Sheet, ink
