@@ -1,18 +1,18 @@
 """The tree as plain text, and the table that Markdown and a notebook's HTML share with it."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 from ..analysis.notes import notes
 from ..fitting.options import EXCLUDED
-from ..messages import counted
+from ..messages import counted, in_words
 from ..model.model import Model
 from ..summary import Summary
 from ..summary.formats import printable, share_text
 from ..summary.sentences import new_values_sentence, quality_sentence
 from ..table.cells.quoting import name_text
 
-_MOST_SKIPPED = 20
+_MOST_SKIPPED, _MOST_NAMED = 20, 12
 
 
 def display_width(text: str) -> int:
@@ -24,21 +24,33 @@ def display_width(text: str) -> int:
     )
 
 
+def skipped_groups(model: Model) -> list[tuple[list[Hashable], str]]:
+    """Each reason with its columns. The text of `fit` keeps its line for each column."""
+    if not model.settings.suggests_names:
+        return [([name], reason) for name, reason in model.skipped.items()]
+    groups: dict[str, list[Hashable]] = {}
+    for name, reason in model.skipped.items():
+        groups.setdefault(reason, []).append(name)
+    return [(names, reason) for reason, names in groups.items()]
+
+
 def closing_lines(summary: Summary, exact: bool | None = None) -> list[str]:
     """What the table leaves out, how good the tree is, its notes, and what was skipped unasked."""
     model = summary.model
+    groups = [(names, reason) for names, reason in skipped_groups(model) if reason != EXCLUDED]
+    if (more := sum(len(names) for names, _ in groups[_MOST_SKIPPED:])) > 1:
+        groups[_MOST_SKIPPED:] = [([f"{more} more columns"], "see tree.skipped")]
     skipped = [
-        f"Skipped {name_text(name)}: {reason}"
-        for name, reason in model.skipped.items()
-        if reason != EXCLUDED
+        f"Skipped {in_words(map(name_text, names), _MOST_NAMED)}: {why}" for names, why in groups
     ]
-    if (more := len(skipped) - _MOST_SKIPPED) > 1:
-        skipped[_MOST_SKIPPED:] = [f"Skipped {more} more columns: see tree.skipped"]
+    # A reason that ends with code asks for action, and so comes before the notes.
+    to_mend = [line for line in skipped if model.settings.suggests_names and "df[" in line]
     lines = [
         *(f"{omission} See tree.compare()." for omission in summary.unworded.omissions),
         quality_sentence(model),
+        *to_mend,
         *notes(model),
-        *skipped,
+        *(line for line in skipped if line not in to_mend),
         None if summary.is_exact(exact) else new_values_sentence(model),
     ]
     return [printable(line) for line in lines if line]

@@ -77,9 +77,9 @@ def test_a_workbook_s_dates_may_have_another_cell(rows, cell, side):
         assert sides(tree, frame["x"]) == "L" + side + "L" * 9 + "R" * (rows - 10)
     # DuckDB takes such a column for text or for times, by which cells it samples.
     tree = cut_at(frame["x"], "1980-01-10")
-    for stored in (frame.astype(str), pd.DataFrame({"x": cells})):
+    for stored in (frame.astype(str).replace("4/3/1899", ""), pd.DataFrame({"x": cells})):
         found = duckdb.from_df(stored).select(tree.to_sql("duckdb")).fetchall()
-        assert [label for (label,) in found] == tree.predict(stored).tolist() or cell == "4/3/1899"
+        assert [label for (label,) in found] == tree.predict(stored).tolist()
 
 
 def test_a_later_stray_among_iso_dates_is_missing_only_under_clean():

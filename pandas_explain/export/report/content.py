@@ -29,6 +29,7 @@ from ...summary.sentences import price_sentence, reworded
 from ...summary.stakes import stakes
 from ...table.rows import Rows
 from ..measures import measure
+from ..text import skipped_groups
 from .charts import Chart, charts
 from .diagram import diagram
 from .tallies import tallies
@@ -168,7 +169,7 @@ def _method(model: Model) -> dict[str, Any]:
         "price": reworded(price_sentence(model), model),
         "notes": [printable(reworded(note, model)) for note in notes(model)],
         "skipped": [
-            (named(name), printable(reworded(reason, model)))
-            for name, reason in model.skipped.items()
+            (list(map(named, names)), printable(reworded(reason, model)))
+            for names, reason in skipped_groups(model)
         ],
     }

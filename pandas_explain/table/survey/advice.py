@@ -106,6 +106,19 @@ def iso_spelling(spellings: Spellings) -> str | None:
     return next((kind for kind in kinds if _few_strays(spellings, (kind,))), None)
 
 
+def lost_answers(name: Hashable, spellings: Spellings, suggested: Advice) -> str | None:
+    """Other advice, if the suggested conversion would blank text that says something."""
+    share = spellings.share("words", "prose", "open_ended")
+    if "coerce" not in suggested.text or (
+        share <= MOST_STRAYS and not spellings.rows["open_ended"]
+    ):
+        return None
+    return (
+        f"{suggested.text.partition('; convert')[0]}, in {share:.0%} of rows; give that text "
+        f"values, after a look at df[{name!r}].value_counts()"
+    )
+
+
 def _number_advice(
     selector: str, source: str, spellings: Spellings, typed: Spellings, kinds: tuple[str, ...]
 ) -> Advice:

@@ -30,6 +30,7 @@ _TAIL_WIDTHS = (4, 2, 1, 0.5, 0.25)
 # The end that has no tail is taken at this quantile, so that no outlier can set it.
 _TRIMMED_SHARE = 0.01
 _SHARE_WITHIN_LIMIT = 0.995
+_MOST_RATING_STEPS = 10
 
 
 def auto_scaled(column: Column, stats: Statistics | None, objective: str) -> Column:
@@ -55,10 +56,18 @@ def auto_scaled(column: Column, stats: Statistics | None, objective: str) -> Col
     never_negative = stats.low >= 0 and not isinstance(column, DateColumn)
     zero = -float(column.median) / column.spread if never_negative else None
     bend = Bend() if isinstance(column, RankColumn) else fit_bend(offsets, shares, zero)
+    if bend.long_tail and _is_a_rating(offsets, stats.range / column.spread):
+        bend = replace(bend, long_tail=False)
     curved = bend.curved(offsets)
     reach = _quantile(np.abs(curved), shares, _SHARE_WITHIN_LIMIT) or np.abs(curved).max()
     gain = 1 / max(_deviation(curved, shares), reach / LIMIT)
     return replace(column, bend=replace(bend, gain=float(gain)))
+
+
+def _is_a_rating(offsets: Floats, extent: float) -> bool:
+    """However skewed, a scale such as 1 to 5 or 0 to 10 has no long tail."""
+    steps = np.diff(np.unique(offsets))
+    return len(steps) > 0 and bool(extent / steps.min() < _MOST_RATING_STEPS + 0.5)
 
 
 def fit_bend(offsets: Floats, shares: Floats, zero: float | None) -> Bend:

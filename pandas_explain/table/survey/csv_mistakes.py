@@ -54,7 +54,8 @@ def wrong_header(survey: Survey) -> str | None:
     ]
     if len(unnamed) < max(2, len(survey.columns) / 2):
         return None
-    if any(column.statistics is not None for column in unnamed):
+    # `clean` reads a column even so, and takes its true name for a stray cell.
+    if any(c.statistics and not (c.strays or c.kind == "category") for c in unnamed):
         return None
     return (
         "Most columns have no name and hold text, so the file may have a title above its header. "
