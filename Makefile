@@ -50,12 +50,11 @@ $(VENV)/.ci: $(VENV)/.test requirements/ci.txt
 	$(PIP) --requirement requirements/ci.txt
 	touch $@
 
-$(VENV)/.docs: $(VENV)/.docs
-	rm -rf site
-	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs/site \
-		--doctree-dir $(VENV)/doctrees --fresh-env docs site
+$(VENV)/.docs: $(VENV)/.test requirements/docs.txt
+	$(PIP) --requirement requirements/docs.txt
+	touch $@
 
-notebook: $(VENV)/.test
+$(VENV)/.notebook: $(VENV)/.test
 	$(PIP) jupyterlab
 	touch $@
 

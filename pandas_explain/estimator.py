@@ -42,11 +42,13 @@ class ExplainableClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         The rules, to print, export or edit.
     labels_ : array of shape (n_samples,)
         Each training row's cluster.
-    cluster_centers_ : array of shape (n_clusters, n_features_in_)
+    cluster_centers_ : array of shape (n_clusters, n_features)
         In the units of `X`, with objects if not all are numbers. A column that was left out
         holds NaN, or its value if it is constant.
-    n_features_in_, feature_names_in_
-        As in every estimator.
+    n_features_in_ : int
+        The number of columns of `X`.
+    feature_names_in_ : array of str
+        Their names, if `X` had any.
 
     Examples
     --------
