@@ -135,6 +135,26 @@ def test_ordered_answers_and_bands():
     assert halves("age", ["18-24", "25-44", "45-64", "65+"], "25-44") == ["Younger", "Older"]
 
 
+def test_long_answers_are_high_or_low_only_on_a_scale_whose_direction_is_known():
+    often = ["Never", "Once a month", "Several times a month", "Several times a week", "Daily"]
+    read = whole({"exercise": often * 8}).split(0, "exercise", "Once a month")
+    assert names_in_order(read) == ["Exercise: never or once a month", "High exercise"]
+    falling = pd.Categorical(often * 8, often[::-1], ordered=True)
+    given = whole({"exercise": falling}).split(0, "exercise", "Several times a month")
+    assert all(name.startswith("Exercise: ") for name in given.names.values())
+
+
+def test_a_range_of_dates_is_said_briefly():
+    tree = whole({"signup": pd.date_range("2020-01-01", periods=90)}).split(
+        0, "signup", "2020-01-30"
+    )
+    assert names_in_order(cut(tree, -1, "signup", "2020-03-01")) == [
+        "Earlier signup",
+        "Signup 2020-01-30 to 2020-03-01",
+        "Later signup",
+    ]
+
+
 def test_a_handful_of_gaps_is_no_trait():
     tree = whole({"Gender": ["male"] * 50 + ["female"] * 49 + [None]}).split(0, "Gender", "male")
     assert names_in_order(tree) == ["Male", "Female"]

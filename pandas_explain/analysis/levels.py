@@ -23,6 +23,7 @@ _VAGUE = re.compile(
 _RESIDUAL = re.compile(r"(?i)no|none|others?|unknown")
 # Values that are surely no proper nouns, besides the vague ones.
 _COMMON = re.compile(r"(?:Fem|M)ale|Single|Student|Urban|Rural|[\w-]{5,}ed")
+_LONGEST_ANSWERS = 24
 
 
 class Levels:
@@ -75,12 +76,18 @@ class Levels:
             said = f"{texts[0]} to {texts[-1]}"
         return f"{self.name}: {said}"
 
-    @property
-    def are_rising_bands(self) -> bool:
-        """Whether the levels are like 18-24 and 25-34, of which "high" is plain to understand."""
+    def prefers_high_or_low(self, ranks: Sequence[int]) -> bool:
+        """For bands such as 18-24, and answers that take long to list.
+
+        A user's ordered category may run from Excellent to Poor, and so is always listed.
+        """
         numbers = [re.search(r"\d+", text.replace(",", "")) for text in self.texts]
         starts = [int(number[0]) for number in numbers if number]
-        return len(starts) == len(numbers) > 2 and starts == sorted(starts)
+        # One end may be a word, such as "None".
+        if len(starts) >= max(3, len(numbers) - 1) and starts == sorted(starts):
+            return True
+        is_long = len(self.within(ranks)) - len(self.name) > _LONGEST_ANSWERS
+        return is_long and isinstance(self.column, RankColumn) and self.column.from_text
 
 
 def _is_no_proper_noun(text: str) -> bool:

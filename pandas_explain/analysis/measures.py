@@ -22,7 +22,7 @@ _BIRTH = r"(?:year|date) (?:of )?(?:birth|born)|birth ?(?:year|date|day)|born|do
 # A pattern for a column's words, then how to say low and high. The first that matches is used.
 _MEASURES = (
     (
-        rf"{_PERSON}age(?: (?:in )?years| group| band| range)?|old|alter|edad|âge|idade|età",
+        rf"{_PERSON}age(?: (?:in )?years| ?group| band| range)?|old|alter|edad|âge|idade|età",
         ("younger", "older"),
     ),
     (rf"{_PERSON}(?:{_BIRTH})", ("born earlier", "born later")),
@@ -113,7 +113,13 @@ def _ends(column: OrderedColumn, name: str, things: str | None, is_rating: bool)
 def recorded(column: Column, words: str, is_present: bool, mostly: bool = False) -> str:
     if is_question(column.name) or isinstance(column, RankColumn):
         return f"{words}: {'mostly ' * mostly}{'answered' if is_present else 'not answered'}"
-    return f"{'mostly ' * mostly}{'no ' * (not is_present)}{words} recorded"
+    if mostly:
+        return f"{words} mostly not recorded"
+    return f"{words} recorded" if is_present else f"no {words} recorded"
+
+
+def is_about_gaps(phrase: str) -> bool:
+    return phrase.endswith((" recorded", " answered"))
 
 
 def yes_or_no(words: str, yes: bool) -> str:

@@ -14,6 +14,7 @@ from itertools import combinations
 
 from ..model.model import Model
 from ..model.tree import ROOT, Label
+from .measures import is_about_gaps
 from .traits import STANDS_OUT, Describer, Trait, Traits
 
 _LONGEST, _BRIEF = 60, 50
@@ -23,7 +24,7 @@ _WORD_LIMITS = (34, 26, 20, 14, 10)
 _WORTH_SAYING = 0.15
 # In standard deviations from all rows. Nearer than this, a bound says more than "high" or "low".
 _SHOWS = 0.1
-_BOUND = re.compile(r"\d or less|\d or more|over -?\d|\d to ")
+_BOUND = re.compile(r"\d.* or (?:less|more|earlier|later)|(?:over|under|after) \S*\d|\d to ")
 
 
 @dataclass
@@ -192,7 +193,7 @@ def _repeats(trait: Trait, other: Trait) -> bool:
     )
     return (
         abs(trait.strength - other.strength) < 1e-6
-        or all(each.words.endswith((" recorded", " answered")) for each in (trait, other))
+        or all(is_about_gaps(each.words) for each in (trait, other))
         or (len(stems[0]) > 2 and stems[0] in stems[1])
     )
 

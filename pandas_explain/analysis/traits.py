@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -17,7 +18,7 @@ from ..model.model import Model
 from ..model.rule import Term
 from ..model.tree import ROOT, Label
 from ..model.wording import NO_WORDING
-from ..summary.column_words import column_words
+from ..summary.column_words import column_words, is_question
 from ..summary.conditions import Span, plain_clause
 from ..summary.yes_no import answers
 from ..table.columns import (
@@ -28,7 +29,7 @@ from ..table.columns import (
     RankColumn,
 )
 from .levels import Levels
-from .measures import Measure, recorded, yes_or_no
+from .measures import Measure, is_about_gaps, recorded, yes_or_no
 
 # In standard deviations from all rows: what is worth a word without the backing of a rule.
 STANDS_OUT = 0.7
@@ -54,11 +55,13 @@ Traits = dict[Hashable, Trait]
 
 
 def traits(model: Model) -> dict[Label, list[Trait]]:
-    """What stands out in each cluster, the strongest first."""
-    return {
-        label: [trait for trait in found.values() if trait.strength >= STANDS_OUT]
-        for label, found in Describer(model).of_clusters().items()
-    }
+    """What stands out in each cluster, the strongest first. Missing values are said once."""
+    typical = {}
+    for label, found in Describer(model).of_clusters().items():
+        strong = [trait for trait in found.values() if trait.strength >= STANDS_OUT]
+        repeated = [trait for trait in strong if is_about_gaps(trait.words)][1:]
+        typical[label] = [trait for trait in strong if trait not in repeated]
+    return typical
 
 
 def _hull(first: Condition, second: Condition) -> Condition:
@@ -198,7 +201,7 @@ class Describer:
         if isinstance(column, RankColumn):
             levels = self.levels[column.key]
             ranks = list(filter(held.holds, range(len(column.levels))))
-            return levels.within(ranks), not levels.are_rising_bands
+            return levels.within(ranks), not levels.prefers_high_or_low(ranks)
         span = plain_clause(self.model, held, (held,), positions)
         assert isinstance(span, Span)
         # A mean that is the least or the greatest value is the value of every row.
@@ -210,7 +213,10 @@ class Describer:
             span = replace(span, wording=NO_WORDING)
         bounds = replace(span, or_missing=False, only=only).words
         if only is None:
-            return f"{measure.things or measure.name} {bounds}", False
+            bounds = re.sub(r"^(?:over|after) (.+) and up to ", r"\1 to ", bounds)
+            colon = ":" * (is_question(column.name) or measure.name[-1:].isdigit())
+            bounds = re.sub(r" 00:00(?![:\d])", "", bounds)
+            return f"{measure.things or measure.name}{colon} {bounds}", False
         return measure.exactly(bounds), only == 0 or bool(measure.things)
 
     def _of_category(
