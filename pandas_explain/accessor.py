@@ -158,6 +158,39 @@ class ExplainCluster:
             return fitted_tree(*segment(self._frame, "auto" if _is_auto(k) else k, given))
         return self._fit(None if _is_auto(k) else k, given)
 
+    def from_rules(
+        self, rules: Mapping[str, str], *, rest: str = "Other", **options: Any
+    ) -> ClusterTree:
+        """Make a tree of the segments that you have already. Nothing is evaluated as code.
+
+        Parameters
+        ----------
+        rules : mapping
+            Each segment's name and rule. The first rule that a row meets takes it, and clusters
+            are numbered in this order. A rule may name any column, with ``<``, ``<=``, ``>``,
+            ``>=``, ``=``, ``!=``, ``in [...]``, ``between``, ``is missing``, ``and``, ``or``,
+            ``not`` and brackets. A missing value meets no comparison. All rules together may
+            have 100,000 characters, nest 30 deep and make 4,000 leaves.
+        rest : str
+            The name for the rows that meet no rule. If there are none, there is no such
+            cluster, and the last rule takes new rows that meet none.
+        **options
+            As in `segment`: `columns`, `exclude`, `outcomes`, `objective`, `scale`,
+            `column_weights`, `sample_weight`, `clean`, `random_state` and `progress`. They set
+            how the segments are measured, and how `ClusterTree.refine` parts them.
+
+        Examples
+        --------
+        >>> import pandas as pd, pandas_explain
+        >>> df = pd.DataFrame({"spend": [20, 25, 30, 1000, 1250]})
+        >>> df.explain_cluster.from_rules({"VIP": "spend >= 1000"}).plain_rules
+        {0: 'spend ≥ 1000', 1: 'spend < 1000'}
+        """
+        from .cluster_tree import fitted_tree
+        from .written.from_rules import from_rules
+
+        return fitted_tree(*from_rules(self._frame, rules, rest, options))
+
     def _fit(self, k: object, options: Options) -> ClusterTree:
         from .cluster_tree import fitted_tree
         from .fitting import pipeline
@@ -293,5 +326,5 @@ class ExplainCluster:
                     f"tree = df.explain_cluster.fit(k=5), then tree.{name}{call}."
                 )
         raise AttributeError(
-            f"df.explain_cluster has no {name!r}. It has segment, fit, explain, sweep and rollup."
+            f"df.explain_cluster has no {name!r}. It has segment, fit, from_rules, explain, sweep and rollup."
         )

@@ -4,12 +4,14 @@ import datetime
 import json
 import re
 from decimal import Decimal
+from functools import partialmethod
+from operator import eq, ge, gt, le, lt
 
 import numpy as np
 import pandas as pd
 
 _LINE = re.compile(r"^.*? \d+ rows? +\([<>]?[\d.]+%\)  (.*)$", re.MULTILINE)
-_WORD_ENDS = (" and ", " or ", " < ", ", ", "}")
+_WORD_ENDS = (" and ", " or ", " < ", " ≤ ", ", ", "}")
 
 
 def printed_rules(text):
@@ -61,16 +63,21 @@ class _Parser:
             self.expect(")")
             return mask
         low = self.word()
-        self.expect(" < ")
+        if not (includes_low := self.takes(" ≤ ")):
+            self.expect(" < ")
         column = self.column()
-        self.expect(" ≤ ")
-        return column.above(low) & column.at_most(self.word())
+        assert self.rest.startswith((" ≤ ", " < ")), self.rest
+        return (column.at_least if includes_low else column.above)(low) & self.comparison(column)
 
     def comparison(self, column):
         if self.takes(" ≤ "):
             return column.at_most(self.word())
         if self.takes(" > "):
             return column.above(self.word())
+        if self.takes(" < "):
+            return column.below(self.word())
+        if self.takes(" ≥ "):
+            return column.at_least(self.word())
         if self.takes(" = "):
             return column.among([self.word()])
         if self.takes(" in {"):
@@ -89,9 +96,9 @@ class _Parser:
         else:
             options = [(name, len(name)) for name in self.places if self.rest.startswith(name)]
         for name, end in options:
-            if name in self.places and re.match(r" ([≤>=]|in|not in|is) ", self.rest[end:]):
+            if name in self.places and re.match(r" ([≤<>≥=]|in|not in|is) ", self.rest[end:]):
                 self.rest = self.rest[end:]
-                return _Cells(self.df.iloc[:, self.places[name]])
+                return Cells(self.df.iloc[:, self.places[name]])
         return None
 
     def word(self):
@@ -116,7 +123,7 @@ class _Parser:
         return words
 
 
-class _Cells:
+class Cells:
     """One column, compared cell by cell in Python's exact arithmetic."""
 
     def __init__(self, series):
@@ -129,23 +136,27 @@ class _Cells:
         )
         if self.holds_numbers:
             self.cells = [None if not str(cell).strip(" ") else cell for cell in self.cells]
+        self.holds_times = self.holds_numbers and any(map(_is_time, self.cells))
         self.present = np.array([cell is not None for cell in self.cells], bool)
 
     def where(self, test):
         return np.array([cell is not None and test(cell) for cell in self.cells], bool)
 
     def among(self, words):
-        if self.holds_numbers and all(re.fullmatch(r"-?[\d.]+(e[-+]?\d+)?", w) for w in words):
+        is_numeric = self.holds_numbers and not self.holds_times
+        if is_numeric and all(re.fullmatch(r"-?[\d.]+(e[-+]?\d+)?", w) for w in words):
             return self.where(lambda cell: any(_equals(cell, word) for word in words))
+        if self.holds_times:
+            return self.where(lambda cell: any(eq(*_comparable(cell, word)) for word in words))
         return self.where(lambda cell: str(cell) in words)
 
-    def at_most(self, word):
+    def compared(self, sign, word):
         if self.order:
-            return self.where(lambda cell: self.order.index(str(cell)) <= self.order.index(word))
-        return self.where(lambda cell: _at_most(cell, word))
+            return self.where(lambda cell: sign(*map(self.order.index, (str(cell), word))))
+        return self.where(lambda cell: sign(*_comparable(cell, word)))
 
-    def above(self, word):
-        return self.present & ~self.at_most(word)
+    at_most, below = partialmethod(compared, le), partialmethod(compared, lt)
+    at_least, above = partialmethod(compared, ge), partialmethod(compared, gt)
 
 
 def _equals(cell, word):
@@ -154,13 +165,18 @@ def _equals(cell, word):
     return Decimal(str(cell)) == Decimal(word)
 
 
-def _at_most(cell, word):
+def _is_time(cell):
+    kinds = pd.Period | datetime.timedelta | np.timedelta64 | datetime.date | np.datetime64
+    return isinstance(cell, kinds) or bool(re.match(r"\d{4}-\d\d-", str(cell)))
+
+
+def _comparable(cell, word):
     if isinstance(cell, pd.Period):
-        return cell <= pd.Period(word, cell.freq)
+        return cell, pd.Period(word, cell.freq)
     if isinstance(cell, datetime.timedelta | np.timedelta64):
-        return pd.Timedelta(cell) <= pd.Timedelta(word)
-    if isinstance(cell, datetime.date | np.datetime64) or re.match(r"\d{4}-\d\d-", str(cell)):
-        return pd.Timestamp(cell) <= pd.Timestamp(word)
+        return pd.Timedelta(cell), pd.Timedelta(word)
+    if _is_time(cell):
+        return pd.Timestamp(cell), pd.Timestamp(word)
     if isinstance(cell, float | np.floating):
-        return float(cell) <= float(word)
-    return Decimal(str(cell)) <= Decimal(word)
+        return float(cell), float(word)
+    return Decimal(str(cell)), Decimal(word)

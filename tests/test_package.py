@@ -38,6 +38,7 @@ def test_public_names_are_the_promised_ones():
         "fit",
         "segment",
         "explain",
+        "from_rules",
         "sweep",
         "rollup",
     }

@@ -8,7 +8,7 @@ from ..model.model import Model
 def importance(model: Model) -> pd.Series:
     """Largest first. All zero if no split removes anything."""
     tree, figures = model.tree, model.figures.nodes
-    removed = dict.fromkeys(model.space.cuttable.names, 0.0)
+    removed = dict.fromkeys([*model.space.cuttable.names, *(c.name for c in tree.columns)], 0.0)
     for at, branch in tree.branches.items():
         # Pruning can leave a split whose sides are all one cluster: it decides nothing.
         if len(set(tree.cluster_indices[list(tree.spans[at])].tolist())) > 1:

@@ -62,6 +62,13 @@ def _tells_when_collected(column: Column) -> bool:
     return bool(_WAVE.search(words))
 
 
+def is_given(model: Model, label: Label) -> bool:
+    """Whether the user's rules alone made a cluster: it is one of them, or what they leave."""
+    tree = model.tree
+    cuts = (at for leaf in tree.clusters[label] for at in tree.above(leaf))
+    return model.settings.from_rules and model.pinned.issuperset(cuts)
+
+
 def lone_clusters(model: Model) -> list[Label]:
     """Those of a row or two, among many."""
     typical = model.figures.rows / len(model.names)
@@ -69,6 +76,7 @@ def lone_clusters(model: Model) -> list[Label]:
         label
         for label, figure in model.figures.clusters.items()
         if 1 <= figure.rows <= 3 and typical >= 10 * figure.rows**2 and not model.explained
+        if not is_given(model, label)
     ]
 
 
@@ -81,7 +89,7 @@ def tiny_clusters_note(model: Model) -> str | None:
     limit = figures.rows * min(_TINY_SHARE, 0.4 / len(model.names))
     found = []
     for label, figure in figures.clusters.items():
-        if figure.weight and (figure.rows < limit or label in lone):
+        if figure.weight and (figure.rows < limit or label in lone) and not is_given(model, label):
             column, deviations = _farthest_out(model, label)
             if deviations > _FAR_OUT or label in lone:
                 rare = not isinstance(column, OrderedColumn) or (

@@ -25,7 +25,7 @@ from ...table.columns import (
     RankColumn,
 )
 from ...table.columns.bend import Bend
-from ...table.survey.choosing import MOST_LEVELS
+from ...table.survey.choosing import MOST_ENCODED_COLUMNS
 from .column_names import name_from, name_json
 from .fields import Field, Json, plain_json
 from .times import UNITS, date_from, date_text, duration_from, duration_text
@@ -193,7 +193,7 @@ def _variants(field: Field, levels: tuple[Level, ...]) -> tuple[tuple[str, str],
 
 
 def _category_column(field: Field, **common: Any) -> Column:
-    levels = field["levels"].levels(1, MOST_LEVELS)
+    levels = field["levels"].levels(1, MOST_ENCODED_COLUMNS)
     column = CategoryColumn(
         **common,
         levels=levels,

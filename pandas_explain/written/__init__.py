@@ -1,0 +1,1 @@
+"""A tree from the user's own rules."""
