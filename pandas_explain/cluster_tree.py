@@ -505,11 +505,15 @@ class ClusterTree:
 
         to_excel(self._model, self._rows, path, with_rows=rows)
 
-    def widget(self) -> TreeWidget:
-        """Return a `TreeWidget` to inspect and edit the tree in a notebook."""
+    def widget(self, *, save_to: str | PathLike[str] | None = None) -> TreeWidget:
+        """Return a `TreeWidget` to inspect and edit the tree in a notebook.
+
+        With `save_to`, each edit is saved to that file, which `load` reads. If it already holds
+        edits of this tree, the widget opens with them. Any other file raises ValueError.
+        """
         from .widget.tree_widget import TreeWidget
 
-        return TreeWidget(self)
+        return TreeWidget(self, save_to=save_to)
 
     def __repr__(self) -> str:
         return self.to_text()

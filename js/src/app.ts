@@ -4,7 +4,7 @@ import { createAbout } from "./about";
 import { createCodeTabs } from "./code-tabs";
 import { html, keepingFocus } from "./dom";
 import { shareKeys, shareWheel, snapshotHider } from "./host";
-import { createNotice, createStatus } from "./notices";
+import { createNotice, createSaveState, createStatus } from "./notices";
 import { createPanel } from "./panel/panel";
 import type { Model, View } from "./protocol";
 import { Store, type Topic } from "./store";
@@ -46,8 +46,9 @@ export function mount(parent: HTMLElement, view: View, model: Model | null): () 
   const notice = createNotice(store);
   const status = createStatus(store);
   const panel = createPanel(store);
+  const saveState = createSaveState(store);
   const tabs = createCodeTabs(store);
-  const parts = [toolbar, about, notice, canvas, status, panel, tabs];
+  const parts = [toolbar, about, notice, canvas, status, panel, saveState, tabs];
 
   canvas.element.append(status.element);
   const app = html(
@@ -56,6 +57,7 @@ export function mount(parent: HTMLElement, view: View, model: Model | null): () 
     toolbar.element,
     about.element,
     notice.element,
+    saveState.element,
     html("div", { class: "body" }, canvas.element, panel.element),
     tabs.element,
   );

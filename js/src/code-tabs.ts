@@ -1,12 +1,13 @@
-/** The tree as text to take away: rules, SQL, and the Python that repeats the edits. */
+/** The tree as text to take away: rules, SQL, and the Python that repeats the edits. And rows. */
 
 import { classes, html, setChildren, swatch } from "./dom";
 import * as format from "./format";
 import { icon } from "./icons";
 import { hint } from "./panel/fields";
 import { type Part, type Store, touches } from "./store";
+import { rowsTable } from "./typical-rows";
 
-const TABS = ["Rules", "SQL", "Python"] as const;
+const TABS = ["Rules", "Rows", "SQL", "Python"] as const;
 type Tab = (typeof TABS)[number];
 
 const TITLES: Record<string, string> = {
@@ -26,13 +27,13 @@ const TITLES: Record<string, string> = {
 
 export function createCodeTabs(store: Store): Part {
   let tab: Tab = "Rules";
-  const tabs = TABS.filter((name) => store.live || name !== "Python");
+  const tabs = TABS.filter((name) => store.live || (name !== "Python" && name !== "Rows"));
   /** A key of `View.sql`. */
   let query = "";
 
   const text = () => {
     const { view } = store;
-    return { Rules: view.rules, SQL: view.sql[query] ?? "", Python: view.python }[tab];
+    return { Rules: view.rules, Rows: "", SQL: view.sql[query] ?? "", Python: view.python }[tab];
   };
   const open = (next: Tab) => {
     tab = next;
@@ -61,6 +62,7 @@ export function createCodeTabs(store: Store): Part {
   };
   const naming = html("label", { title: "Give each cluster's name, not its number" }, box, "Names");
   const choices = html("div", { class: "choices", onchange }, naming, menu);
+  const copier = copyButton(text);
   const content = html("div", { class: "code", role: "tabpanel", tabindex: 0 });
 
   function draw(): void {
@@ -80,29 +82,24 @@ export function createCodeTabs(store: Store): Part {
     );
     setChildren(menu, ...options);
     content.setAttribute("aria-label", tab);
-    setChildren(
-      content,
-      tab === "Rules" ? rulesTable(store) : html("pre", { "data-test": "code" }, text()),
-    );
+    const table = tab === "Rules" ? rulesTable : tab === "Rows" ? rowsTable : null;
+    setChildren(content, table?.(store) ?? html("pre", { "data-test": "code" }, text()));
+    copier.hidden = tab === "Rows";
     markSelection();
   }
 
   function markSelection(): void {
-    content.querySelectorAll("tbody tr").forEach((row, position) => {
+    content.querySelectorAll('[data-test="rules"] tbody tr').forEach((row, position) => {
       row.classList.toggle("selected", store.current.data.cluster === position);
     });
   }
 
   const list = html("div", { role: "tablist", "aria-label": "Exports", onkeydown }, ...buttons);
   return {
-    element: html(
-      "div",
-      {},
-      html("div", { class: "tabs" }, list, choices, copyButton(text)),
-      content,
-    ),
+    element: html("div", {}, html("div", { class: "tabs" }, list, choices, copier), content),
     update(topics) {
       if (touches(topics, "view", "link")) draw();
+      else if (tab === "Rows" && touches(topics, "selection", "answer")) draw();
       else if (topics.has("selection")) markSelection();
     },
   };
@@ -112,12 +109,13 @@ function rulesTable(store: Store): HTMLElement {
   const { view } = store;
   const figure = (text: string, sure = false) =>
     html("td", { class: classes({ number: true, sure }) }, text);
+  const numbered = view.clusters.some(({ number }) => number !== null);
   const rows = view.clusters.map((cluster) => {
-    const number = cluster.number && html("span", { class: "caption" }, `#${cluster.number}`);
     return html(
       "tr",
       { onclick: () => getSelection()?.toString() || store.select(cluster.leaves[0] ?? null) },
-      html("th", { scope: "row" }, html("div", {}, swatch(cluster.color), number, cluster.name)),
+      html("th", { scope: "row" }, html("div", {}, swatch(cluster.color), cluster.name)),
+      numbered && figure(cluster.number ?? ""),
       figure(cluster.size.count),
       figure(cluster.size.share),
       ...(cluster.match ?? []).map((text) => figure(text)),
@@ -126,11 +124,17 @@ function rulesTable(store: Store): HTMLElement {
     );
   });
   const matches = view.measure === "agreement" ? ["Precision", "Recall"] : [];
-  const figures = ["Rows", "Share", ...matches, ...view.outcomes.map(({ label }) => label)];
+  const figures = [
+    format.rowsHeading(view),
+    "Share",
+    ...matches,
+    ...view.outcomes.map(({ label }) => label),
+  ];
   const heading = (text: string, kind = "") =>
     html("th", { scope: "col", class: `caption ${kind}` }, text);
+  if (numbered) figures.unshift("Cluster no.");
   const headings = figures.map((text) => heading(text, "number"));
-  const head = html("tr", {}, heading("Cluster"), ...headings, heading("Rule", "sentence"));
+  const head = html("tr", {}, heading("Name"), ...headings, heading("Rule", "sentence"));
   const parts = [html("thead", {}, head), html("tbody", {}, ...rows)];
   const footnote = [...view.omissions, view.new_values].filter(Boolean).join(" ");
   return html(

@@ -72,8 +72,8 @@ export function snapshotHider(name: string): HTMLElement {
   );
 }
 
-export function saveFile(name: string, type: string, text: string): void {
-  const href = URL.createObjectURL(new Blob([text], { type }));
+export function saveFile(name: string, type: string, content: BlobPart): void {
+  const href = URL.createObjectURL(new Blob([content], { type }));
   // VS Code only sees the click of a link that is on the page.
   const link = document.body.appendChild(html("a", { href, download: name, hidden: true }));
   link.click();

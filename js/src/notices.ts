@@ -1,4 +1,4 @@
-/** Why editing is off, which names need a look, why an edit was refused, and if one is running. */
+/** Why editing is off, if edits are saved, which names need a look, refusals, and progress. */
 
 import { type Child, html, setChildren } from "./dom";
 import { icon, iconButton } from "./icons";
@@ -7,12 +7,33 @@ import { type Part, type Store, touches } from "./store";
 const NO_ANSWER =
   "Python is busy or not running, so editing is off. If the kernel has restarted, run the cell again.";
 
+const UNSAVED =
+  "These edits are not saved: running the cell again loses them. To keep them, paste the Python tab into a cell. " +
+  'With widget(save_to="segments.json"), each edit is saved as you make it.';
+
 function line(kind: string, text: string, ...buttons: Child[]): HTMLElement {
   return html("div", { class: kind }, icon("info"), html("span", {}, text), ...buttons);
 }
 
 function button(label: string, test: string, onclick: () => void): HTMLElement {
   return html("button", { type: "button", "data-test": test, onclick }, label);
+}
+
+export function createSaveState(store: Store): Part {
+  const element = html("div", { class: "saving", role: "status", "data-test": "saving" });
+  function state(): Child {
+    const { saving, edited, revision } = store.view;
+    if (!saving) return edited && line("notice caution", UNSAVED);
+    if (saving.failure) {
+      const retry = button("Try again", "save", () => store.edit({ action: "save" }));
+      return line("notice failure", `Not saved to ${saving.path}. ${saving.failure}`, retry);
+    }
+    return line("notice", `${revision ? "Saved" : "Each edit will be saved"} to ${saving.path}.`);
+  }
+  return {
+    element,
+    update: (topics) => topics.has("view") && store.live && setChildren(element, state()),
+  };
 }
 
 export function createNotice(store: Store): Part {

@@ -6,7 +6,7 @@ import type { Cluster, TreeNode, View } from "./protocol";
 export type Branch = HierarchyNode<TreeNode>;
 
 // Beyond this many leaves a whole tree is too much to take in, so it opens folded.
-const LEGIBLE_LEAVES = 12;
+const LEGIBLE_LEAVES = 22;
 /** A branch with less than this share of the rows is folded, unless it has a largest leaf. */
 const OPEN_SHARE = 0.1;
 const LARGEST_LEAVES = 3;
@@ -28,6 +28,11 @@ export class Outline {
 
   cluster(position: number | null): Cluster | undefined {
     return position === null ? undefined : this.view.clusters[position];
+  }
+
+  /** What leads to a node, as a label gives it. The root has its size in place of a test. */
+  step({ data: { edge, size } }: Branch): { column: string; test: string } {
+    return edge ?? { column: `All ${this.view.rows_are}`, test: size.count };
   }
 
   color(position: number | null): string {

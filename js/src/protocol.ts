@@ -12,6 +12,10 @@ export interface View {
   new_values: string | null;
   /** Those that a leaf can be split on. */
   columns: string[];
+  /** "rows", or the user's word for them, such as "customers". */
+  rows_are: string;
+  /** Whether a cluster can be split into several by the search. */
+  can_refine: boolean;
   /** What `Quality.score` is: the share of variation accounted for, or of rows that agree. */
   measure: "variation" | "agreement";
   /** Its changes are since before the first edit. */
@@ -27,6 +31,8 @@ export interface View {
   undo: string | null;
   redo: string | null;
   edited: boolean;
+  /** The file of `save_to`, and why the last save failed, if it did. */
+  saving: { path: string; failure: string | null } | null;
   /** Why only renaming is possible, if that is so. */
   locked: string | null;
   rules: string;
@@ -59,6 +65,22 @@ export interface Size {
 /** Of a node's rows, on each side of a split. */
 export type Shares = [left: string, right: string];
 
+/** One side of a split. `share` is of the node's rows, and `outcomes` follow `View.outcomes`. */
+export interface Side {
+  count: string;
+  share: string;
+  outcomes: string[];
+}
+
+export type Sides = [left: Side, right: Side];
+
+export interface TypicalRows {
+  columns: string[];
+  rows: string[][];
+  /** A sentence, if some columns are left out. */
+  omitted: string | null;
+}
+
 export interface Outcome {
   label: string;
   /** Its figure for all rows. */
@@ -77,7 +99,7 @@ export interface Reading {
 }
 
 export interface Cluster {
-  /** Null if its label is no number, or its name already gives it. */
+  /** Null if its label is no number. */
   number: string | null;
   name: string;
   color: string;
@@ -135,7 +157,6 @@ export interface Histogram {
   bins: Stack[];
   /** The thresholds between the bins, which dragging snaps to. */
   stops: string[];
-  stop_shares: Shares[];
   ticks: [position: number, text: string][];
   notes: string[];
 }
@@ -149,11 +170,19 @@ export interface CategoryBars {
 
 export interface Suggestion {
   text: string;
-  shares: Shares;
+  sides: Sides;
   score_change: ScoreChange;
   cost_change: string | null;
+  /** Those two changes come from a sample. `sides` never do. */
+  estimated: boolean;
   /** The cluster that each side joins, if neither is new. */
   names: [string, string] | null;
+}
+
+/** Positions in `View.columns` and `View.outcomes`: what to split on, and what to rank by. */
+export interface Search {
+  column: number | null;
+  outcome: number | null;
 }
 
 export type Edit =
@@ -161,17 +190,19 @@ export type Edit =
   | { action: "resize"; clusters: number }
   | { action: "set_threshold"; node: number; text: string }
   | { action: "move_category"; node: number; code: number }
-  | { action: "split"; node: number; choice: number; column: number | null }
+  | ({ action: "split"; node: number; choice: number } & Search)
+  | { action: "refine"; node: number; parts: number }
   | { action: "merge"; node: number; other: number }
   | { action: "rename"; node: number; name: string }
   | { action: "dialect"; dialect: string; names: boolean }
-  | { action: "undo" | "redo" | "reset" | "report" };
+  | { action: "undo" | "redo" | "reset" | "save" | "report" | "workbook" };
 
 export type Request =
   | Edit
   | { action: "ping" }
-  | { action: "suggest"; node: number; column: number | null }
-  | { action: "preview_prune"; node: number };
+  | ({ action: "suggest"; node: number } & Search)
+  | { action: "sides"; node: number; stops: string[] }
+  | { action: "preview_prune" | "typical_rows"; node: number };
 
 export interface Refusal {
   reason: string;

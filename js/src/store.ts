@@ -2,7 +2,7 @@
 
 import { Kernel } from "./kernel";
 import { type Branch, Outline } from "./outline";
-import type { Edit, Model, Refusal, Request, View } from "./protocol";
+import type { Edit, Model, Refusal, Request, Search, View } from "./protocol";
 
 /** What changed, so that each part redraws only when it must. */
 export type Topic =
@@ -10,10 +10,9 @@ export type Topic =
 
 export type Answer<Result> = { result: Result } | Refusal | "waiting";
 
-/** What is open for the selected leaf. `column` is a position in `View.columns`. */
-export interface Tool {
+/** What is open for the selected leaf. */
+export interface Tool extends Search {
   name: "split" | "merge";
-  column: number | null;
 }
 
 export class Store {
@@ -159,6 +158,18 @@ export class Store {
         .finally(() => this.changed("answer"));
     }
     return answers.get(key) as Answer<Result>;
+  }
+
+  /** The same for a part that updates itself, where a redraw would interrupt the user. */
+  async askQuietly<Result>(question: Request): Promise<Result | undefined> {
+    const key = JSON.stringify(question);
+    const answers = this.answers;
+    if (!answers.has(key)) {
+      const result = await this.kernel?.ask(question).catch(() => undefined);
+      if (result === undefined) return;
+      answers.set(key, { result });
+    }
+    return (answers.get(key) as { result: Result }).result;
   }
 
   private show(view: View): void {

@@ -10,6 +10,12 @@ const WORDS = {
   agreement: "of rows agree with their label",
 };
 
+const OFFERS = {
+  report: "Download a page on these clusters, for people who do not write code",
+  workbook: "Download a workbook: the segments, their profile, and a sheet that finds a segment",
+};
+const XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+
 export function createToolbar(store: Store, downloadPicture: () => void): Part {
   const clusters = html("b", { "data-test": "clusters" });
   const noun = html("span");
@@ -33,13 +39,19 @@ export function createToolbar(store: Store, downloadPicture: () => void): Part {
   const redo = iconButton("redo", "Redo", () => store.edit({ action: "redo" }));
   const reset = iconButton("reset", "Reset all edits", () => store.edit({ action: "reset" }));
   const picture = iconButton("picture", "Download the picture as SVG", downloadPicture, "download");
-  const onclick = async () => {
-    const page = await store.edit<string>({ action: "report" });
-    if (page) saveFile("segments.html", "text/html", page);
+  const offer = (action: "report" | "workbook", label: string, save: (content: string) => void) => {
+    const onclick = async () => {
+      const content = await store.edit<string>({ action });
+      if (content) save(content);
+    };
+    const attributes = { type: "button", title: OFFERS[action], "data-test": action, onclick };
+    return html("button", attributes, icon("download"), label);
   };
-  const title = "Download a page on these clusters, for people who do not write code";
-  const attributes = { type: "button", title, "data-test": "report", onclick };
-  const report = html("button", attributes, icon("download"), "Report");
+  const report = offer("report", "Report", (page) => saveFile("segments.html", "text/html", page));
+  const workbook = offer("workbook", "Excel", (base64) => {
+    const bytes = Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0));
+    saveFile("segments.xlsx", XLSX, bytes);
+  });
 
   function showQuality(): void {
     const { measure, price_sentence } = store.view;
@@ -58,14 +70,15 @@ export function createToolbar(store: Store, downloadPicture: () => void): Part {
     );
   }
 
-  const history = store.live ? [undo, redo, reset, html("span", { class: "rule" })] : [];
+  const rule = html("span", { class: "rule" });
+  const needPython = store.live ? [undo, redo, reset, rule, report, workbook] : [];
   return {
     element: html(
       "div",
       { class: "toolbar" },
       html("div", { class: "figure" }, clusters, noun, store.live && slider),
       quality,
-      html("div", { class: "history" }, ...history, store.live && report, picture),
+      html("div", { class: "history" }, ...needPython, picture),
     ),
     update(topics) {
       if (!touches(topics, "view", "link", "status")) return;
@@ -78,7 +91,7 @@ export function createToolbar(store: Store, downloadPicture: () => void): Part {
       undo.disabled = offline || !view.undo;
       redo.disabled = offline || !view.redo;
       reset.disabled = offline || !view.edited;
-      report.disabled = offline;
+      report.disabled = workbook.disabled = offline;
       undo.title = `Undo ${view.undo ?? ""}`.trim();
       redo.title = `Redo ${view.redo ?? ""}`.trim();
     },

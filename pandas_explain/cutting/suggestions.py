@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..core.objectives import Objective
+from ..core.objectives import OBJECTIVES, Objective
 from ..core.objectives.base import Batch
 from ..model.model import Model
 from ..model.splits import Split
 from ..model.tree import Label, RuleTree
 from ..table.block import Block
-from ..table.columns import Column
+from ..table.columns import Column, OrderedColumn
 from ..table.parallel import serial_blas
 from ..table.rows import Rows
 from ..table.sampling import Sample, draw
@@ -28,10 +28,9 @@ _SAMPLED_ROWS = 5000
 
 class Suggestion(NamedTuple):
     split: Split
-    #: The fall in the tree's cost, and the share of the leaf's weight that goes left. On more
-    #: than a few thousand rows they are estimates.
+    #: The fall in the tree's cost, and whether that is estimated from a sample of the rows.
     fall: float
-    left_share: float
+    estimated: bool
     #: Where the rows have given labels: the rise in the tree's agreement with them, and the label
     #: that each side takes. Elsewhere the side with fewer rows becomes a new cluster.
     agreement_gain: float = 0.0
@@ -59,6 +58,24 @@ def suggest_splits(
     return sorted(found, key=lambda option: (-option.agreement_gain, -option.fall))[:most]
 
 
+def outcome_splits(
+    model: Model, rows: Rows, leaf: int, outcome: Column, most: int, column: Column | None
+) -> list[Suggestion]:
+    """The same, but with the columns and thresholds that part the values of `outcome` best."""
+    others = tuple(other for other in model.space.cuttable.columns if other.name != outcome.name)
+    rows = model.rows_with(rows, [*model.space.all_columns, outcome])
+    drawn = _draw_from(model, rows, [leaf], None)
+    known = ~drawn.block[outcome].is_missing()
+    # A tree clustered on the outcome alone, whose rules use the other columns.
+    space = Space((outcome.straight if isinstance(outcome, OrderedColumn) else outcome,), others)
+    block, weights = drawn.block.take(known), drawn.weights[known]
+    if not others:
+        return []
+    with serial_blas():
+        splits = tightest_splits(space, OBJECTIVES["kmeans"], block, weights, most, column)
+        return _valued(model, rows, leaf, drawn, splits) if splits else []
+
+
 def side_labels(model: Model, rows: Rows, leaf: int, split: Split) -> tuple[Label, Label] | None:
     """The given labels that suit the two sides best; None if the rows have no labels."""
     return _labellings(model, rows, leaf, [split])[0][1]
@@ -83,16 +100,17 @@ def _valued(
     labellings = _labellings(model, rows, leaf, splits)
     changed = {cluster, *(label for _, labels in labellings for label in labels or ())}
     parts = {label: part for part, label in enumerate(dict.fromkeys([*tree.clusters, *changed]))}
-    blocks, weights = [drawn.block], [drawn.weights]
+    samples = [drawn]
     if others := [at for at, held in tree.leaves.items() if held.cluster in changed and at != leaf]:
-        rest = _draw_from(model, rows, others, None)
-        blocks, weights = [*blocks, rest.block], [*weights, rest.weights]
-    block = Block.concat(blocks)
+        samples.append(_draw_from(model, rows, others, None))
+    block = Block.concat([sample.block for sample in samples])
+    weights = np.concatenate([sample.weights for sample in samples])
+    estimated = not all(sample.complete for sample in samples)
     points, before = model.space.points(block), tree.cluster_places(block)
 
     def cost(labels: Ints) -> float:
         used, labels = np.unique(labels, return_inverse=True)
-        return model.objective.cost(Batch(points, np.concatenate(weights), labels), len(used))
+        return model.objective.cost(Batch(points, weights, labels), len(used))
 
     present, found = cost(before), []
     for split, (gain, labels) in zip(splits, labellings, strict=True):
@@ -104,8 +122,7 @@ def _valued(
         else:
             sides = [parts[cluster], len(parts)]
         after[: len(left)] = np.where(left, *sides)
-        share = float(drawn.weights[left].sum() / drawn.weights.sum())
-        found.append(Suggestion(split, present - cost(after), share, gain, labels))
+        found.append(Suggestion(split, present - cost(after), estimated, gain, labels))
     return found
 
 

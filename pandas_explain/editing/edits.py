@@ -95,7 +95,7 @@ def set_threshold(model: Model, rows: Rows, node: object, value: object) -> Mode
             f"Node {at} is a leaf, so it has no threshold. Use split({at}) to cut it."
             + number_hint(model, at)
         )
-    moved = clear_of_rows(_moved(old.branches[at].split, value), rows)
+    moved = clear_of_rows(moved_split(old.branches[at].split, value), rows)
     # One condition of a cluster's rule may stand at several nodes, and is then moved at them all.
     by_rule = by_name or model.settings.from_rules
     copies = _copies(old, at) if by_rule else [at]
@@ -239,7 +239,7 @@ def _best_split(model: Model, rows: Rows, leaf: int, column: Column | None) -> S
     return found[0].split
 
 
-def _moved(split: Split, value: object) -> Split:
+def moved_split(split: Split, value: object) -> Split:
     if isinstance(split, ThresholdSplit) and split.missing_left is not None:
         # A written comparison keeps its sign and its side for missing values.
         return replace(split, threshold=split.column.parse_exactly(value))
@@ -262,10 +262,11 @@ def _split_at(column: Column, value: object) -> Split:
     return SetSplit(column, codes)
 
 
-def clear_of_rows(split: Split, rows: Rows) -> Split:
+def clear_of_rows(split: Split, rows: Rows | None) -> Split:
     """Move a typed threshold just enough that the float32 values that print as it equal it.
 
     A float32 0.1 is a little above 0.1, but a user who asks for `≤ 0.1` means to include it.
+    Without `rows` it is moved even if no row has that value, which parts them just the same.
     """
     column = split.column
     if not isinstance(split, ThresholdSplit) or not isinstance(column, NumberColumn):
@@ -274,7 +275,7 @@ def clear_of_rows(split: Split, rows: Rows) -> Split:
     misplaced = held < split.threshold if split.strict else held > split.threshold
     if column.whole or not misplaced or math.isinf(above):
         return split
-    if not rows.reduce(partial(_holds, column, held), or_):
+    if rows is not None and not rows.reduce(partial(_holds, column, held), or_):
         return split
     return replace(split, threshold=held if split.strict else column.roundest(held, above))
 

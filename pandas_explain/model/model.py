@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -156,14 +156,19 @@ class Model:
         distributions = of_rows(self.space, rows, self.distributions)
         return replace(self, figures=figures, distributions=distributions).with_outcomes_of(rows)
 
+    def rows_with(self, rows: Rows, columns: Sequence[Column]) -> Rows:
+        """The fit's rows lack the outcomes, so that adding one cannot change the sample."""
+        if all(column in rows.columns for column in columns):
+            return rows
+        read = self.space.cuttable.columns if rows.source.in_memory else self.tree.columns
+        wanted = tuple(dict.fromkeys([*read, *columns]))
+        wider: Rows = rows.memo("outcomes").setdefault(wanted, Rows(rows.source, wanted))
+        return wider
+
     def with_outcomes_of(self, rows: Rows) -> Model:
         """With the sums of those outcomes that the rows have."""
         columns = [column for column, _ in self.outcomes if column.name in rows.source.names]
-        if any(column not in rows.columns for column in columns):
-            # The fit's rows lack the outcomes, so that adding one cannot change the sample.
-            read = self.space.cuttable.columns if rows.source.in_memory else self.tree.columns
-            wanted = tuple(dict.fromkeys([*read, *columns]))
-            rows = rows.memo("outcomes").setdefault(wanted, Rows(rows.source, wanted))
+        rows = self.rows_with(rows, columns)
         flag = self.yes_no_outcome if self.yes_no_outcome in columns else None
         # Each leaf is two parts: its rows without a yes, and those with one.
         leaves = range(len(self.tree.leaves))

@@ -67,15 +67,20 @@ def code_count(column: Column) -> int:
 def sums_by(
     rows: Rows, columns: Sequence[Column], parts_of: Callable[[Block], Ints], parts: int
 ) -> list[Sums]:
-    step = partial(_partition_sums, columns, parts_of, parts)
+    step = partial(_routed_sums, columns, parts_of, parts)
     return rows.reduce_partitions(step, _merge) if columns else []
 
 
-def _partition_sums(
+def _routed_sums(
     columns: Sequence[Column], parts_of: Callable[[Block], Ints], parts: int, block: Block
 ) -> list[Sums]:
     # Routing chunk by chunk takes many small steps in a large tree, and threads only slow those.
-    return reduce(_merge, block.map_chunks(partial(_sums, columns, parts_of(block), parts)))
+    return partition_sums(columns, parts_of(block), parts, block)
+
+
+def partition_sums(columns: Sequence[Column], places: Ints, parts: int, block: Block) -> list[Sums]:
+    """`places` gives the part of each row of the block."""
+    return reduce(_merge, block.map_chunks(partial(_sums, columns, places, parts)))
 
 
 def _moments(values: Floats, weights: Floats, places: Ints, parts: int) -> Moments:

@@ -159,7 +159,10 @@ class Feature:
         return float(mean / self.overall)
 
     def text_at(self, place: int) -> str:
-        return self._format(self.in_units(self.estimates[place]), self._added_digits)
+        return self.text_of(self.estimates[place])
+
+    def text_of(self, estimate: float) -> str:
+        return self._format(self.in_units(estimate), self._added_digits)
 
     def reading(self, place: int) -> Reading:
         ends = [self.in_units(end[place]) for end in (self.lower, self.upper)]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..axes.bins import Bins
@@ -44,19 +42,16 @@ def chart(routed: Routed, node: int) -> Json | None:
         drawn = _category_bars(split, values, clusters, counts)
     else:
         drawn = _histogram(split, values, clusters, counts)
-        # From all rows, whereas the shares at the other stops come from the sample.
-        left = sizes[routed.model.tree.branches[node].left].rows
-        drawn["shares"] = side_shares(left / sizes[node].rows)
+        left = sizes[routed.model.tree.branches[node].left].rows / sizes[node].rows
+        drawn["shares"] = [share_text(left), share_text(1 - left)]
+    drawn["column"] = routed.model.wording.axis_title(split.column.name)
     if (pooled := len(np.unique(clusters)) - _MOST_COLORS) > 0:
         drawn["notes"].append(f"Grey stands for the smallest {count_text(pooled, 'cluster')}.")
     if len(rows) < sizes[node].rows:
-        drawn["notes"].append(f"Drawn from a sample of {count_text(len(rows), 'row')}.")
+        drawn["notes"].append(
+            f"The bars are drawn from a sample of {count_text(len(rows), 'row')}."
+        )
     return drawn
-
-
-def side_shares(left: float) -> list[str]:
-    """The shares of a node's rows on the two sides of a split."""
-    return [share_text(left), share_text(1 - left)]
 
 
 def _stacks(bins: Ints, size: int, clusters: Ints, counts: Floats) -> list[list[list[int | None]]]:
@@ -91,7 +86,7 @@ def _category_bars(split: SetSplit, values: Values, clusters: Ints, counts: Floa
         for code, stack in enumerate(stacks)
         if stack
     ]
-    return {"kind": "categories", "column": str(column.name), "bars": bars, "notes": []}
+    return {"kind": "categories", "bars": bars, "notes": []}
 
 
 def _bins(split: ThresholdSplit, values: Values, counts: Floats) -> Bins:
@@ -115,10 +110,6 @@ def _histogram(split: ThresholdSplit, values: Values, clusters: Ints, counts: Fl
         if split.strict and bins.high - bins.low == len(stops):
             # Each bar is one value, and the cut is named after the bar on its right.
             stops = [stop + 1 for stop in stops]
-    shares_left = [
-        counts[replace(split, threshold=stop).goes_left(values)].sum() / counts.sum()
-        for stop in stops
-    ]
     missing = values.is_missing()
     if missing.any() and split.missing_left is None:
         notes.append("Missing values count as the column's median.")
@@ -127,13 +118,11 @@ def _histogram(split: ThresholdSplit, values: Values, clusters: Ints, counts: Fl
         values, clusters, counts = values[~missing], clusters[~missing], counts[~missing]
     return {
         "kind": "histogram",
-        "column": str(column.name),
         "sign": "<" if split.strict else "≤",
         "threshold": _threshold_text(column, split.threshold),
         "position": round(bins.position(threshold), 3),
         "bins": _stacks(bins.of(values), len(bins), clusters, counts),
         "stops": [_threshold_text(column, stop) for stop in stops],
-        "stop_shares": [side_shares(float(share)) for share in shares_left],
         "ticks": bins.ticks(_AXIS_CHARACTERS),
         "notes": notes,
     }

@@ -5,36 +5,26 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
-from ..cutting.suggestions import Suggestion, suggest_splits
-from ..editing.edits import node_id
-from ..model.conditions import Among, Condition
-from ..model.model import Model
+from ..editing.edits import clear_of_rows, moved_split, node_id
 from ..model.splits import SetSplit, Split
-from ..model.tree import ROOT, Label
+from ..model.tree import Label
 from ..summary import Summary
-from ..summary.conditions import plain_clause
-from ..summary.formats import change_text, count_text
+from ..summary.formats import count_text
+from ..summary.sides import sides_of
 from ..table.cells.number_spelling import NumberSpelling
-from ..table.columns import Column, DateColumn, DurationColumn, NumberColumn
+from ..table.columns import Column, NumberColumn
 from . import Json, Tree
-from .charts import side_shares
+from .calls import argument, divided, merged, node_call
 from .history import History, Step
-from .quality import Quality, score_change
+from .offers import Offer, offers_for
+from .quality import Quality
+from .readings import side_figures
+from .typical_rows import typical_rows
 from .view import node_words
 
-_MOST_SUGGESTIONS = 4
 # Rules have a decimal point, so in a typed threshold any other mark groups thousands.
 _TYPED = NumberSpelling((*((mark, "") for mark in ",'’ \u00a0\u202f"), ("−", "-")))
-
-
-class _Offer(NamedTuple):
-    found: Suggestion
-    #: How much the split would raise `Quality.score`.
-    rise: float
-    #: The finished edit, if the rise could only be found by making it.
-    step: Step | None = None
 
 
 class Editor:
@@ -45,7 +35,7 @@ class Editor:
 
     def __init__(self, tree: Tree) -> None:
         self.history = History(tree)
-        self._offered: dict[tuple[int, int, int | None], list[_Offer]] = {}
+        self._offered: dict[tuple[int | None, ...], list[Offer]] = {}
 
     @property
     def tree(self) -> Tree:
@@ -53,28 +43,29 @@ class Editor:
 
     def prune(self, node: int) -> None:
         step, edited = self.history.current, self.tree.prune(node)
-        description = f"pruning {node_words(self.tree._model, node)}"
-        self.history.push(_cautioned(step, step.then(edited, f"prune({node})", description)))
+        model = step.tree._model
+        call, description = node_call(model, "prune", node), f"pruning {node_words(model, node)}"
+        self.history.push(_cautioned(step, step.then(edited, call, description)))
 
     def preview_prune(self, node: int) -> Json:
         return Quality.of(self.tree.prune(node)._model).compared_with(Quality.of(self.tree._model))
 
     def merge(self, node: int, other: int) -> None:
         step = self.history.current
-        self.history.push(_cautioned(step, _merged(step, self._label(node), self._label(other))))
+        self.history.push(_cautioned(step, merged(step, self._label(node), self._label(other))))
 
     def rename(self, node: int, name: str) -> None:
         model, label, name = self.tree._model, self._label(node), name.strip()
         if name != model.names[label]:
-            mapping = {_key(model, label): name}
-            self._record(self.tree.rename(mapping), f"rename({mapping!r})", "the renaming")
+            call = f"rename({{{model.names[label]!r}: {name!r}}})"
+            self._record(self.tree.rename({label: name}), call, "the renaming")
 
     def set_threshold(self, node: int, text: object) -> None:
         before = self._split_of(node)
         edited = self.tree.set_threshold(node, _as_typed(before.column, text))
         after = edited._model.tree.branches[node].split
         if after != before:
-            call = f"set_threshold({node}, {_argument(after)!r})"
+            call = node_call(self.tree._model, "set_threshold", node, value=argument(after))
             self._record(edited, call, f"the change to {before.column.name}")
 
     def move_category(self, node: int, code: int) -> None:
@@ -83,28 +74,40 @@ class Editor:
             raise ValueError(f"Node {node} is no longer on categories.")
         if split.codes == {code}:
             raise ValueError("That is the only value on its side. Move another there first.")
-        self.set_threshold(node, _argument(replace(split, codes=split.codes ^ {code})))
+        self.set_threshold(node, argument(replace(split, codes=split.codes ^ {code})))
 
-    def suggest(self, node: int, column: int | None = None) -> list[Json]:
-        """The best splits of a leaf, or those on one column, by its place in the view's list."""
+    def sides(self, node: int, stops: list[str]) -> list[list[Json]]:
+        """Each side's size and outcomes if the threshold were at each of these, in rising order."""
+        split, rows = self._split_of(node), self.tree._data("set_threshold")
+        moved = [clear_of_rows(moved_split(split, stop), None) for stop in stops]
+        return list(map(side_figures, sides_of(Summary(self.tree._model), rows, node, [moved])))
+
+    def typical_rows(self, node: int) -> Json:
         model = self.tree._model
+        return typical_rows(model, self.tree._data("Typical rows"), node_id(model, node))
+
+    def suggest(
+        self, node: int, column: int | None = None, outcome: int | None = None
+    ) -> list[Json]:
+        """The best splits of a leaf: on any column or on one, for the clusters or an outcome."""
         return [
-            {
-                "text": _side_text(model, node, found.split.sides[0]),
-                "shares": side_shares(found.left_share),
-                "cost_change": change_text(model.figures.cost, model.figures.cost - found.fall),
-                "score_change": score_change(rise),
-                "names": step and _side_names(step.tree._model, node),
-            }
-            for found, rise, step in self._offers(node, column)
+            offer.shown(self.tree._model, node) for offer in self._offers(node, column, outcome)
         ]
 
-    def split(self, node: int, choice: int, column: int | None = None) -> None:
-        offers = self._offers(node, column)
+    def split(
+        self, node: int, choice: int, column: int | None = None, outcome: int | None = None
+    ) -> None:
+        offers = self._offers(node, column, outcome)
         if not 0 <= choice < len(offers):
             raise ValueError("The tree has changed since that split was suggested.")
-        found, _, step = offers[choice]
-        self.history.push(step or _divided(self.history.current, node, found.split))
+        offer = offers[choice]
+        self.history.push(offer.step or divided(self.history.current, node, offer.found.split))
+
+    def refine(self, node: int, parts: int) -> None:
+        label = self._label(node)
+        name = self.tree._model.names[label]
+        call = f"refine({name!r}, k={parts})"
+        self._record(self.tree.refine(label, parts), call, f"splitting “{name}” into {parts}")
 
     def resize(self, clusters: int) -> None:
         """Fewer clusters by the cheapest prunings; more by splitting the costliest leaves."""
@@ -122,7 +125,7 @@ class Editor:
         while _count(step) < clusters:
             model = step.tree._model
             costs = {at: model.figures.nodes[at].cost for at in model.tree.leaves}
-            step = _divided(step, max(costs, key=costs.__getitem__), None)
+            step = divided(step, max(costs, key=costs.__getitem__), None)
         description = f"the change to {clusters} clusters"
         self.history.push(replace(step, description=description, before_resize=start))
 
@@ -141,86 +144,17 @@ class Editor:
             raise ValueError(f"Node {node} is not a split of this tree.")
         return branch.split
 
-    def _offers(self, node: int, column: int | None) -> list[_Offer]:
+    def _offers(self, node: int, column: int | None, outcome: int | None) -> list[Offer]:
         if node not in self.tree._model.tree.leaves:
             raise ValueError(f"Node {node} is not a leaf of this tree.")
-        key = self.history.revision, node, column
+        key = self.history.revision, node, column, outcome
         if key not in self._offered:
-            self._offered = {key: _offers(self.history.current, node, column)}
+            self._offered = {key: offers_for(self.history.current, node, column, outcome)}
         return self._offered[key]
-
-
-def _offers(step: Step, node: int, column: int | None) -> list[_Offer]:
-    model, rows = step.tree._model, step.tree._data("split")
-    if column is None:
-        # After `explain`, splits that raise no agreement are dropped below, so ask for spares.
-        found = suggest_splits(model, rows, node, _MOST_SUGGESTIONS * (1 + model.explained))
-    else:
-        # A column with many gaps is there twice: for its values, and for being missing.
-        name = model.space.cuttable.names[column]
-        columns = [cuttable for cuttable in model.space.cuttable.columns if cuttable.name == name]
-        found = [
-            best for cuttable in columns for best in suggest_splits(model, rows, node, 1, cuttable)
-        ]
-    if not model.explained:
-        whole = model.figures.nodes[ROOT].cost
-        return [_Offer(suggestion, suggestion.fall / whole if whole else 0) for suggestion in found]
-    offers: list[_Offer] = []
-    for suggestion in found:
-        if len(offers) < _MOST_SUGGESTIONS and (made := _relabelled(step, node, suggestion)):
-            rise = made.tree._model.figures.agreement - model.figures.agreement
-            offers += [_Offer(suggestion, rise, made)] * (rise > 0)
-    return sorted(offers, key=lambda offer: -offer.rise)
-
-
-def _relabelled(step: Step, node: int, found: Suggestion) -> Step | None:
-    """The split, with its smaller side under the given label that suits it, if there is one."""
-    if found.labels is None or found.agreement_gain <= 0:
-        return None
-    kept = step.tree._model.tree.leaves[node].cluster
-    made = _divided(step, node, found.split)
-    tree = made.tree._model.tree
-    sides = [tree.leaves[at].cluster for at in tree.below(node) if at != node]
-    [(new, wanted)] = [pair for pair in zip(sides, found.labels, strict=True) if pair[0] != kept]
-    if wanted == kept:
-        return None
-    return (
-        made if new == wanted else replace(_merged(made, new, wanted), description=made.description)
-    )
-
-
-def _side_text(model: Model, leaf: int, side: Condition) -> str:
-    """One side of a split that the leaf does not have yet, in the wording of the tree's rules."""
-    if Summary(model).is_exact():
-        return str(side)
-    path = model.tree.paths[leaf]
-    for earlier in path:
-        if isinstance(earlier, Among) and earlier.column is side.column:
-            side = earlier.both(side)
-    return plain_clause(model, side, (*path, side), model.tree.spans[leaf]).text
-
-
-def _side_names(model: Model, node: int) -> list[str]:
-    leaves = [at for at in model.tree.below(node) if at != node]
-    return [model.names[model.tree.leaves[at].cluster] for at in leaves]
 
 
 def _count(step: Step) -> int:
     return len(step.tree._model.names)
-
-
-def _divided(step: Step, node: int, split: Split | None) -> Step:
-    """With a leaf split as given, or else as is best."""
-    tree = step.tree
-    edited = tree.split(node, split.column.name, _argument(split)) if split else tree.split(node)
-    split = edited._model.tree.branches[node].split
-    call = f"split({node}, {split.column.name!r}, {_argument(split)!r})"
-    return step.then(edited, call, f"splitting {node_words(tree._model, node)}")
-
-
-def _merged(step: Step, *labels: Label) -> Step:
-    keys = [_key(step.tree._model, label) for label in labels]
-    return step.then(step.tree.merge(keys), f"merge({keys!r})", "the merge")
 
 
 def _cautioned(before: Step, after: Step) -> Step:
@@ -236,25 +170,10 @@ def _cautioned(before: Step, after: Step) -> Step:
             cautions[label] = f"“{name}” is gone: its rows joined {node_words(new, at)}."
         elif (has := new.figures.clusters[label].rows) != had:
             cautions[label] = (
-                f"“{name}” went from {count_text(had)} to {count_text(has, 'row')}, "
+                f"“{name}” went from {count_text(had)} to {new.wording.count(has)}, "
                 "so its name may no longer fit."
             )
     return replace(after, cautions=cautions)
-
-
-def _key(model: Model, label: Label) -> object:
-    """The label, or its cluster's name if the label's repr would need an import."""
-    return label if type(label) in (int, float, bool, str) else model.names[label]
-
-
-def _argument(split: Split) -> object:
-    """The value that makes this split, in a form whose repr needs no import."""
-    if isinstance(split, SetSplit):
-        listed = split.sides[0]
-        return [*listed.levels, *[None] * listed.takes_missing]
-    if isinstance(split.column, DateColumn | DurationColumn):
-        return split.column.text(split.threshold)
-    return split.column.value(split.threshold)
 
 
 def _as_typed(column: Column, text: object) -> object:

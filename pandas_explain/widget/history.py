@@ -17,12 +17,19 @@ _SCRIPT = """\
 from zlib import crc32
 
 # {comment}
-if crc32(f"{{{variable}.rules}}{{sorted({variable}.nodes.index)}}".encode()) != {checksum}:
+_start = {variable}.rules, {variable}.names, sorted({variable}.nodes.index)
+if crc32(str(_start).encode()) != {checksum}:
     raise ValueError("These edits were made on another tree.")
 
 edited = (
     {variable}
 {chain})"""
+
+_LOADING_SCRIPT = """\
+import pandas_explain
+
+# Some of these edits were made in Python, so only the file has them all.
+edited = pandas_explain.load({path!r})"""
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,8 @@ class Step:
     before_resize: Step | None = None
     #: A sentence for each cluster that the user named and whose rows an edit has since changed.
     cautions: Mapping[Label, str] = field(default_factory=dict)
+    #: The file that this tree is saved in, if `calls` do not lead all the way from `origin`.
+    kept_in: str | None = None
 
     def then(self, tree: Tree, call: str, description: str) -> Step:
         """The next step. A caution stays until its cluster is renamed or changes again."""
@@ -47,10 +56,17 @@ class Step:
             if label in old.names
             and (new.names.get(label), new.rules.get(label)) == (old.names[label], old.rules[label])
         }
-        return Step(tree, self.origin, (*self.calls, call), description, cautions=cautions)
+        calls = (*self.calls, call)
+        return Step(tree, self.origin, calls, description, cautions=cautions, kept_in=self.kept_in)
+
+    @property
+    def edited(self) -> bool:
+        return self.tree is not self.origin
 
     def script(self) -> str:
-        """The calls go by node number, so the script refuses to start from any other tree."""
+        """The calls go by name and node id, so the script refuses to start from another tree."""
+        if self.kept_in:
+            return _LOADING_SCRIPT.format(path=self.kept_in)
         if not self.calls:
             return "# No edits yet. The calls that repeat them will appear here."
         model, variable = self.origin._model, _variable_holding(self.origin)
@@ -59,7 +75,9 @@ class Step:
             if variable
             else "First set `tree` to the fit that the widget was given.",
             variable=variable or "tree",
-            checksum=crc32(f"{model.rules}{sorted(model.tree.nodes)}".encode()),
+            checksum=crc32(
+                str((model.rules, dict(model.names), sorted(model.tree.nodes))).encode()
+            ),
             chain="".join(f"    .{call}\n" for call in self.calls),
         )
 
@@ -109,7 +127,7 @@ class History:
 
     def reset(self) -> None:
         """Go back to the origin, as a step that can itself be undone."""
-        if self.current.calls:
+        if self.current.edited:
             origin = self.current.origin
             self.push(Step(origin, origin, description="the reset"))
 

@@ -9,6 +9,8 @@ from ..model.tree import ROOT
 from ..summary import Summary
 from ..summary.feature_ranking import by_column, without_complements
 from ..summary.features import Feature
+from ..summary.formats import count_text, share_text
+from ..summary.sides import Side
 from . import Json
 
 # Each is a line of every card. The panel has them all.
@@ -27,13 +29,25 @@ def reading(feature: Feature, place: int) -> Json:
     }
 
 
+def side_figures(sides: tuple[Side, Side]) -> list[Json]:
+    return [
+        {"count": count_text(side.rows), "share": share_text(side.share), "outcomes": side.texts}
+        for side in sides
+    ]
+
+
 def outcome_headings(summary: Summary) -> list[Json]:
     # The cards show one value of every outcome before a second value of any.
     columns = [feature.column for feature in summary.outcomes]
     order = sorted(range(len(columns)), key=lambda at: columns[:at].count(columns[at]))
     on_cards = order[:_MOST_OUTCOMES_ON_CARDS]
+    worded = summary.wording.columns
     return [
-        {"label": feature.text, "whole": feature.overall_text, "on_cards": at in on_cards}
+        {
+            "label": feature.label if feature.column.name in worded else feature.text,
+            "whole": feature.overall_text,
+            "on_cards": at in on_cards,
+        }
         for at, feature in enumerate(summary.outcomes)
     ]
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from base64 import b64encode
 from collections.abc import Callable
+from os import PathLike
 from typing import Any
 from uuid import uuid4
 
@@ -12,12 +14,14 @@ from IPython import display
 
 from ..editing.edits import node_id
 from ..export.assign import rows_under
+from ..export.workbook import workbook_bytes
 from ..model.model import Model
 from ..model.tree import ROOT
 from . import Json, Tree
 from .editor import Editor
 from .page import BUNDLE, snapshot
 from .sample import Sampler
+from .saving import SavedEdits
 from .view import build_view, refusal, sql_texts
 
 _display: Callable[..., object] = display.display
@@ -57,13 +61,16 @@ class TreeWidget(anywidget.AnyWidget):
     # The display id and the CSS class of the static table that a saved notebook shows instead.
     _snapshot = traitlets.Unicode().tag(sync=True)
 
-    def __init__(self, tree: Tree) -> None:
+    def __init__(self, tree: Tree, *, save_to: str | PathLike[str] | None = None) -> None:
         self._editor = Editor(_checked(tree))
+        self._file = None if save_to is None else SavedEdits(save_to, tree)
+        if self._file and (resumed := self._file.resumed()):
+            self._editor.history.push(resumed)
         self._sampler = Sampler()
         self._query = "ansi", False
         self._has_snapshot = False
-        view = build_view(self._editor.history, self._sampler, [self._query])
-        super().__init__(tree=tree, _view=view, _snapshot=f"cluster-tree-{uuid4().hex}")
+        key = f"cluster-tree-{uuid4().hex}"
+        super().__init__(tree=self._editor.tree, _view=self._built_view(), _snapshot=key)
         self.on_msg(self._answer)
 
     @property
@@ -92,10 +99,16 @@ class TreeWidget(anywidget.AnyWidget):
             self._publish()
         super().notify_change(change)
 
+    def _built_view(self) -> Json:
+        view = build_view(self._editor.history, self._sampler, [self._query])
+        saving = self._file and {"path": self._file.name, "failure": self._file.failure}
+        return view | {"saving": saving}
+
     def _publish(self) -> None:
-        """Bring the page and the traits up to the editor's tree."""
-        history, tree = self._editor.history, self._editor.tree
-        view = build_view(history, self._sampler, [self._query])
+        """Bring the file, the page and the traits up to the editor's tree."""
+        if self._file:
+            self._file.keep(self._editor.history.current)
+        tree, view = self._editor.tree, self._built_view()
         selected = self.selected_node
         while selected is not None and selected not in tree._model.tree.nodes:
             selected = next(n["parent"] for n in self._view["nodes"] if n["id"] == selected)
@@ -119,11 +132,19 @@ class TreeWidget(anywidget.AnyWidget):
         self._view = {**self._view, "sql": sql_texts(self.tree, [(dialect, names)])}
         self._query = dialect, names
 
+    def _workbook(self) -> str:
+        """In Base64. It has no sheet of rows."""
+        try:
+            return b64encode(workbook_bytes(self.tree._model, self.tree._rows)).decode()
+        except ImportError as error:
+            raise ValueError(str(error)) from None
+
     def _actions(self) -> dict[str, Callable[..., object]]:
         editor = self._editor
         return {
             "ping": lambda: None,
             "report": self.tree.report,
+            "workbook": self._workbook,
             "dialect": self._show_sql,
             "prune": editor.prune,
             "preview_prune": editor.preview_prune,
@@ -133,6 +154,10 @@ class TreeWidget(anywidget.AnyWidget):
             "move_category": editor.move_category,
             "suggest": editor.suggest,
             "split": editor.split,
+            "refine": editor.refine,
+            "sides": editor.sides,
+            "typical_rows": editor.typical_rows,
+            "save": self._publish,
             "rename": editor.rename,
             "undo": editor.history.undo,
             "redo": editor.history.redo,

@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from ..analysis.notes import notes
 from ..export.sql.dialects import DIALECTS
 from ..model.conditions import Among
-from ..model.model import Model, default_name
+from ..model.model import Model
 from ..model.rule import clauses
-from ..model.tree import ROOT, Label
+from ..model.tree import ROOT
 from ..summary import Summary
 from ..summary.formats import cost_text, count_text, share_text
 from ..summary.sentences import new_values_sentence, price_sentence
@@ -51,7 +51,9 @@ def build_view(history: History, sampler: Sampler, queries: Iterable[tuple[str, 
         "outcomes": outcome_headings(summary),
         "omissions": summary.omissions,
         "new_values": None if summary.is_exact() else new_values_sentence(model),
-        "columns": [str(name) for name in model.space.cuttable.names],
+        "columns": list(map(model.wording.name, model.space.cuttable.names)),
+        "rows_are": model.wording.rows,
+        "can_refine": not model.explained,
         "measure": "agreement" if by_agreement(model) else "variation",
         "quality": Quality.of(model).compared_with(Quality.of(origin)),
         "price_sentence": price_sentence(model),
@@ -65,7 +67,8 @@ def build_view(history: History, sampler: Sampler, queries: Iterable[tuple[str, 
         "max_clusters": max(reach, len(slid_from.names), len(model.names)),
         "undo": history.undoes,
         "redo": history.redoes,
-        "edited": bool(step.calls),
+        "edited": step.edited,
+        "saving": None,
         "locked": _NO_ROWS if rows is None else None,
         "rules": step.tree.to_text(),
         "python": step.script(),
@@ -99,7 +102,7 @@ def node_words(model: Model, node: int) -> str:
     tree = model.tree
     if node in tree.leaves:
         return f"“{model.names[tree.leaves[node].cluster]}”"
-    return f"the split on {tree.branches[node].split.column.name}"
+    return f"the split on {model.wording.name(tree.branches[node].split.column.name)}"
 
 
 def refusal(model: Model, message: str) -> Json:
@@ -124,7 +127,7 @@ def refusal(model: Model, message: str) -> Json:
 def _size(model: Model, rows: int) -> Json:
     return {
         "count": count_text(rows),
-        "rows": count_text(rows, "row"),
+        "rows": model.wording.count(rows),
         "share": share_text(rows / model.figures.nodes[ROOT].rows),
     }
 
@@ -134,7 +137,7 @@ def _clusters(summary: Summary) -> list[Json]:
     matches = model.figures.matches if by_agreement(model) else None
     return [
         {
-            "number": str(cluster.label) if _name_lacks_number(model, cluster.label) else None,
+            "number": str(cluster.label) if type(cluster.label) is int else None,
             "name": cluster.name,
             "color": cluster.color,
             "rule": rules[cluster.label],
@@ -146,10 +149,6 @@ def _clusters(summary: Summary) -> list[Json]:
         }
         for cluster in summary.clusters
     ]
-
-
-def _name_lacks_number(model: Model, label: Label) -> bool:
-    return type(label) is int and model.names[label] != default_name(label)
 
 
 def _node(summary: Summary, node: int) -> Json:
@@ -199,4 +198,4 @@ def _edge(summary: Summary, node: int) -> Json:
         and not held.column.boolean
         for held in tree.paths[node]
     )
-    return {"column": str(column.name), "test": clause.test, "takes_new": takes_new}
+    return {"column": clause.name, "test": clause.test, "takes_new": takes_new}

@@ -139,6 +139,10 @@ class Notebook:
         }}"""
         return self.page.evaluate(script, code).strip()
 
+    def restart_kernel(self):
+        self.page.evaluate(f"{self._PANEL}.sessionContext.restartKernel()")
+        self.printed("pass")
+
     def shut_down_kernel(self):
         self.page.evaluate(f"{self._PANEL}.sessionContext.shutdown()")
 

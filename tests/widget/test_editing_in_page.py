@@ -1,5 +1,7 @@
 """Each edit, made with the mouse or the keyboard, and checked in Python."""
 
+from zipfile import ZipFile
+
 import numpy as np
 import pytest
 
@@ -10,8 +12,8 @@ expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").e
 
 
 class Shown:
-    def __init__(self, bridge, tree):
-        self.bridge, self.widget = bridge, tree.widget()
+    def __init__(self, bridge, tree, **options):
+        self.bridge, self.widget = bridge, tree.widget(**options)
         self.element = bridge.show(self.widget)
 
     def __getitem__(self, name):
@@ -211,7 +213,10 @@ def test_a_merge_updates_the_outcomes_and_questions_the_name(bridge, df):
     expect(shown["ranking"].locator("tbody th")).to_have_text([tree.names[n] for n in ranked])
     shown.click("node-6")
     shown.enter("name", "Leaving")
-    expect(shown["node-6"]).to_contain_text(f"Leaving#{old}")
+    expect(shown["node-6"]).to_contain_text("Leaving")
+    expect(shown["identifiers"]).to_have_text(
+        f"Cluster number {old} in labels · Node id 6 in edits"
+    )
 
     shown.click("merge", f"merge-{young}")
     assert shown.rules == tree.merge([young, old]).rules
@@ -231,6 +236,71 @@ def test_the_report_is_of_the_edited_tree(shown, page):
     with page.expect_download() as download:
         shown.click("report")
     assert download.value.path().read_text("utf-8") == shown.widget.tree.report()
+
+
+def test_the_workbook_is_of_the_edited_tree(shown, page):
+    pytest.importorskip("xlsxwriter", reason="needs xlsxwriter")
+    shown.click("node-3")
+    shown.enter("name", "Starters")
+    with page.expect_download() as download:
+        shown.click("workbook")
+    assert download.value.suggested_filename == "segments.xlsx"
+    with ZipFile(download.value.path()) as workbook:
+        assert b"Starters" in workbook.read("xl/worksheets/sheet1.xml")
+
+
+def test_each_sides_size_and_outcome_follow_a_threshold_before_it_is_applied(bridge, df):
+    df = frames.with_outcomes(df)
+    shown = Shown(bridge, tree := frames.four_leaves(df, outcomes=["churn"]))
+
+    def expect_sides(table, rows, left):
+        sides = rows[left], rows[~left]
+        sizes = [f"{len(side)} ({len(side) / len(rows):.0%})" for side in sides]
+        churn = [f"{(side.churn == 'Yes').mean():.0%}" for side in sides]
+        expect(table.locator(".number:not(.caption)")).to_have_text(sizes + churn)
+
+    expect_sides(shown["sides"], df, df.age <= 45)
+    shown["histogram"].focus()
+    shown.press(*["ArrowRight"] * 3)
+    expect(shown["threshold"]).to_have_value("50")
+    expect_sides(shown["sides"], df, df.age <= 50)
+    assert shown.widget.tree is tree
+
+    shown.press("Escape")
+    shown.click("prune", "split")
+    shown["split-outcome"].select_option("Ranked by churn = Yes")
+    shown.bridge.settle()
+    expect(shown["split-0"].locator(".sentence")).to_have_text("age ≤ 45")
+    expect_sides(shown["split-0"], df, df.age <= 45)
+    shown.click("split-0")
+    assert shown.widget.tree.nodes.rule[1] == "age ≤ 45"
+
+
+def test_the_rows_tab_follows_the_selection(shown, df):
+    shown.click("tab-rows")
+    for node, ages in ((1, range(46)), (2, range(46, 99))):
+        shown.click(f"node-{node}")
+        labels = list(map(int, shown["rows"].locator("td:first-child").all_inner_texts()))
+        assert df.age[labels].isin(ages).tolist() == [True] * 8
+
+
+def test_edits_are_said_to_be_unsaved_until_a_file_has_them(bridge, tree, tmp_path):
+    shown = Shown(bridge, tree)
+    expect(shown["saving"]).to_be_empty()
+    shown.click("prune")
+    expect(shown["saving"]).to_contain_text("not saved")
+    expect(shown["saving"]).to_contain_text("save_to")
+    shown.click("undo")
+    expect(shown["saving"]).to_be_empty()
+
+    path = tmp_path / "segments.json"
+    shown = Shown(bridge, tree, save_to=path)
+    path.write_text("notes")
+    shown.click("prune")
+    expect(shown["saving"]).to_contain_text(f"Not saved to {path}")
+    path.unlink()
+    shown.click("save")
+    expect(shown["saving"]).to_have_text(f"Saved to {path}.")
 
 
 def test_the_host_gets_chords_and_the_wheel_that_no_pane_uses(bridge, page):

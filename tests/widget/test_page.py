@@ -62,7 +62,7 @@ def test_it_can_be_inspected_offline_and_has_no_dead_controls(page, visit, tree)
     expect(by_test(page, "histogram")).to_be_visible()
     expect(by_test(page, "threshold")).to_have_text("48000")
     expect(page.locator(":disabled, input:visible")).to_have_count(0)
-    for name in ("prune", "undo", "report", "tab-python"):
+    for name in ("prune", "undo", "report", "workbook", "tab-python", "tab-rows"):
         expect(by_test(page, name)).to_have_count(0)
     by_test(page, "tab-sql").click()
     by_test(page, "dialect").select_option("tsql")
@@ -94,7 +94,7 @@ def test_markup_stays_text_in_the_page_and_in_the_svg(page, visit, df):
     assert page.evaluate("window.hacked") is None
 
 
-@pytest.mark.parametrize("leaves", [1, 3, 8, 40])
+@pytest.mark.parametrize("leaves", [1, 3, 8, 20, 40])
 def test_nothing_overlaps_or_is_cut_off(page, visit, leaves):
     visit(frames.many_leaves(leaves).rename({0: frames.LONG_NAME}))
     if leaves == 40:
@@ -108,6 +108,23 @@ def test_nothing_overlaps_or_is_cut_off(page, visit, leaves):
     assert all(inside(box, picture) for box in boxes)
     cards, texts = (page.locator(f".leaf {part}").evaluate_all(BOXES) for part in (".card", "text"))
     assert all(any(inside(text, card) for card in cards) for text in texts)
+
+
+@pytest.mark.parametrize("leaves", [6, 20])
+def test_every_card_is_in_view_in_a_cell_beside_the_file_browser(page, visit, df, leaves):
+    # At 1366 by 768, JupyterLab leaves an output 930 by 647 pixels. The page adds its padding.
+    page.set_viewport_size({"width": 930 + 32, "height": 768})
+    visit(
+        frames.with_outcomes(df).explain_cluster.segment(
+            leaves, outcomes=["churn", "spend"], effort="fast"
+        )
+    )
+    [canvas] = by_test(page, "canvas").evaluate_all(BOXES)
+    cards = page.locator(".leaf .card").evaluate_all(BOXES)
+    assert len(cards) == leaves
+    assert all(inside(card, canvas) for card in cards)
+    assert cards[-1]["bottom"] - cards[0]["top"] < 647
+    expect(page.locator(".picture.spread")).to_have_count(leaves == 6)
 
 
 @pytest.mark.parametrize("width", [700, 1100])

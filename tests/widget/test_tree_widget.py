@@ -160,6 +160,32 @@ def test_the_python_tab_finds_its_tree_and_refuses_another(wire, tree, df, monke
     assert scope["edited"].rules == tree.prune(2).prune(1).rules
 
 
+def test_the_python_tab_gives_clusters_by_name_and_marks_node_ids(wire, tree):
+    names = {at: tree.names[tree.nodes.cluster[at]] for at in (3, 4, 5)}
+    wire.ask("rename", node=6, name="Old\nplans")
+    wire.ask("refine", node=6, parts=3)
+    assert wire.widget.tree.rules == tree.refine(tree.nodes.cluster[6], 3).rules
+    wire.ask("split", node=4, choice=0)
+    wire.ask("merge", node=3, other=5)
+    wire.ask("split", node=3, choice=0)
+    wire.ask("set_threshold", node=0, text="46")
+    code = wire.widget._view["python"]
+    assert ".refine('Old\\nplans', k=3)" in code
+    assert f".split({names[4]!r}, column=" in code
+    assert f".merge([{names[3]!r}, {names[5]!r}])" in code
+    assert ".split(node=3, column=" in code
+    assert ".set_threshold(node=0, value=46)  # the split on 'age'" in code
+    edited = replayed(wire.widget, tree)
+    assert (edited.rules, edited.names) == (wire.widget.tree.rules, wire.widget.tree.names)
+    with pytest.raises(ValueError, match="another tree"):
+        replayed(wire.widget, tree.rename({names[3]: names[5], names[5]: names[3]}))
+
+
+def test_without_xlsxwriter_the_workbook_says_what_to_install(wire, monkeypatch):
+    monkeypatch.setitem(sys.modules, "xlsxwriter", None)
+    assert "pip install 'pandas-explain[excel]'" in wire.ask("workbook")["reason"]
+
+
 def points(offer):
     return float(offer["score_change"]["text"].removesuffix(" pts"))
 

@@ -9,6 +9,7 @@ import pytest
 from pandas_explain.summary.formats import share_text
 from pandas_explain.widget import sample
 from tests.widget import frames
+from tests.widget.bridge import Wire
 
 
 def nodes_of(tree):
@@ -27,11 +28,15 @@ def test_each_stop_parts_the_rows_as_the_bars_show(column):
     assert rows_in(chart["bins"]) == 500
     assert chart["ticks"]
     assert 1 <= len(chart["stops"]) == len(chart["bins"]) - 1 <= 50
+    sides = Wire(tree.widget()).ask("sides", node=0, stops=chart["stops"])["result"]
     for bins, stop in enumerate(chart["stops"], 1):
         moved = tree.set_threshold(0, stop)
         assert moved.nodes.rows[1] == rows_in(chart["bins"][:bins])
         left = moved.nodes.rows[1] / 500
-        assert chart["stop_shares"][bins - 1] == [share_text(left), share_text(1 - left)]
+        assert [side["share"] for side in sides[bins - 1]] == [
+            share_text(left),
+            share_text(1 - left),
+        ]
     assert nodes_of(moved)[0]["chart"]["position"] == len(chart["stops"])
 
 
@@ -167,12 +172,35 @@ def test_a_large_table_is_sampled_once_and_keeps_its_small_clusters(monkeypatch)
     tree = df.explain_cluster.fit(k=1, effort="fast").split(0, "income", 500_000)
     widget = tree.split(2, "income", 1e6 + 5).widget()
     nodes = {node["id"]: node for node in widget._view["nodes"]}
-    assert f"Drawn from a sample of {sample.MOST_ROWS:,} rows." in nodes[0]["chart"]["notes"]
+    assert (
+        f"The bars are drawn from a sample of {sample.MOST_ROWS:,} rows."
+        in nodes[0]["chart"]["notes"]
+    )
     assert rows_in(nodes[0]["chart"]["bins"]) == pytest.approx(120_000, rel=0.02)
     assert (nodes[2]["chart"]["notes"], rows_in(nodes[2]["chart"]["bins"])) == ([], 12)
 
     monkeypatch.delattr(sample, "draw")
     widget.tree = widget.tree.prune(2)
+
+
+def test_no_two_clusters_share_a_colour_and_each_keeps_its_own_through_edits():
+    def colors(tree):
+        return {card["number"]: card["color"] for card in tree.widget()._view["clusters"]}
+
+    tree = frames.many_leaves(30)
+    assert len(set(colors(tree).values())) == 30
+    assert colors(tree.prune_to(20)).items() < colors(tree).items()
+
+
+def test_the_users_words_are_on_labels_and_rules_keep_the_real_names(df):
+    tree = frames.four_leaves(frames.with_outcomes(df), outcomes=["spend"]).with_wording(
+        rows="customers", columns={"income": "pay", "spend": "basket"}, units={"income": "$"}
+    )
+    view, nodes = tree.widget()._view, nodes_of(tree)
+    assert nodes[0]["size"]["rows"] == "600 customers"
+    assert (nodes[3]["edge"]["column"], nodes[3]["edge"]["test"]) == ("pay", "≤ $48,000")
+    assert (nodes[1]["chart"]["column"], view["outcomes"][0]["label"]) == ("pay ($)", "basket")
+    assert nodes[3]["rule"] == "age ≤ 45\nand income ≤ 48000"
 
 
 def test_ten_clusters_send_under_200_kb():

@@ -1,10 +1,11 @@
 /** A split's column by cluster, with a threshold that can be dragged, stepped or typed. */
 
-import { html, svg } from "../dom";
+import { html, setChildren, svg } from "../dom";
 import type { Outline } from "../outline";
-import type { Histogram, Shares, Stack } from "../protocol";
+import type { Histogram, Side, Sides, Stack } from "../protocol";
 import type { Store } from "../store";
 import { textField } from "./fields";
+import { sidesTable } from "./sides";
 
 const WIDTH = 280;
 const TOP = 16;
@@ -15,7 +16,8 @@ const KEYS_HELP = " Arrow keys move the threshold; Enter applies it.";
 interface Stop {
   position: number;
   text: string;
-  shares: Shares;
+  /** Null until Python has counted them. */
+  sides: Sides | null;
 }
 
 export function total(stack: Stack): number {
@@ -44,7 +46,14 @@ export function histogram(store: Store, chart: Histogram): HTMLElement {
     below,
     above,
   );
-  const show = ({ position, text, shares: [left, right] }: Stop) => {
+  const figures = html("div");
+  let shown: Stop;
+  const show = (stop: Stop) => {
+    const { position, text, sides } = stop;
+    const [left = "", right = ""] = sides?.map(({ share }) => share) ?? [];
+    const headings = [chart.sign, chart.sign === "<" ? "≥" : ">"].map((sign) => `${sign} ${text}`);
+    shown = stop;
+    setChildren(figures, sidesTable(store.view, headings, sides));
     handle.setAttribute("transform", `translate(${x(position)} 0)`);
     // Near an end there is no room for that side's share, which the other implies.
     below.textContent = x(position) > 36 ? left : "";
@@ -52,7 +61,7 @@ export function histogram(store: Store, chart: Histogram): HTMLElement {
     field.value = text;
     field.defaultValue = text;
     plot.setAttribute("aria-valuenow", String(position));
-    plot.setAttribute("aria-valuetext", `${text}, with ${left} at or below`);
+    plot.setAttribute("aria-valuetext", sides ? `${text}, with ${left} on the left` : text);
   };
 
   const plot = svg(
@@ -73,9 +82,29 @@ export function histogram(store: Store, chart: Histogram): HTMLElement {
     handle,
   );
 
-  const current = { position: chart.position, text: chart.threshold, shares: chart.shares };
+  const current = {
+    position: chart.position,
+    text: chart.threshold,
+    sides: sidesNow(store, chart),
+  };
   show(current);
-  if (editable) makeMovable(plot, chart, current, show, submit);
+  if (editable) {
+    const stops = chart.stops.map((text, bin): Stop => ({ position: bin + 1, text, sides: null }));
+    // It takes a pass over all rows, so it waits until the user reaches for the threshold.
+    let asked = false;
+    const count = async () => {
+      if (asked || !stops.length) return;
+      asked = true;
+      const question = { action: "sides", node: data.id, stops: chart.stops } as const;
+      const counted = await store.askQuietly<Sides[]>(question);
+      stops.forEach((stop, at) => {
+        stop.sides = counted?.[at] ?? null;
+      });
+      if (shown !== current) show(shown);
+    };
+    for (const name of ["pointerover", "keydown"]) plot.addEventListener(name, count);
+    makeMovable(plot, chart.bins.length, stops, current, show, submit);
+  }
   return html(
     "div",
     {},
@@ -86,7 +115,17 @@ export function histogram(store: Store, chart: Histogram): HTMLElement {
       `Threshold ${chart.sign}`,
       editable ? field : html("b", { "data-test": "threshold" }, chart.threshold),
     ),
+    figures,
   );
+}
+
+function sidesNow({ current }: Store, { shares }: Histogram): Sides {
+  const side = (at: 0 | 1): Side => {
+    const child = current.children?.[at]?.data;
+    const outcomes = child?.outcomes.map(({ here }) => here) ?? [];
+    return { count: child?.size.count ?? "", share: shares[at], outcomes };
+  };
+  return [side(0), side(1)];
 }
 
 function bars(outline: Outline, bins: Stack[]): SVGElement[] {
@@ -119,17 +158,13 @@ function tick(x: number, text: string): SVGElement {
 
 function makeMovable(
   plot: SVGSVGElement,
-  { stops, stop_shares, bins }: Histogram,
+  bins: number,
+  stops: Stop[],
   current: Stop,
   show: (stop: Stop) => void,
   submit: (text: string) => void,
 ): void {
-  const edges = stop_shares.map((shares, bin) => ({
-    position: bin + 1,
-    text: stops[bin] ?? "",
-    shares,
-  }));
-  const choices = [...edges.filter((stop) => stop.text !== current.text), current];
+  const choices = [...stops.filter((stop) => stop.text !== current.text), current];
   choices.sort((a, b) => a.position - b.position);
   let chosen = current;
   let applied = current;
@@ -144,7 +179,7 @@ function makeMovable(
   const follow = (event: PointerEvent) => {
     if (!plot.hasPointerCapture(event.pointerId)) return;
     const { left, width } = plot.getBoundingClientRect();
-    const position = ((event.clientX - left) / width) * bins.length;
+    const position = ((event.clientX - left) / width) * bins;
     const distance = (stop: Stop) => Math.abs(stop.position - position);
     choose(choices.reduce((best, stop) => (distance(stop) < distance(best) ? stop : best)));
   };

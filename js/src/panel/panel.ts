@@ -1,6 +1,7 @@
 /** The side panel: everything about the selected node, and what can be done to it. */
 
 import { type Child, html, setChildren, swatch } from "../dom";
+import * as format from "../format";
 import { icon } from "../icons";
 import { type Part, type Store, touches } from "../store";
 import { categoryBars } from "./categories";
@@ -58,11 +59,11 @@ function overview(store: Store): HTMLElement {
   const { outline, current } = store;
   const { rule, size, cost } = current.data;
   const cluster = outline.cluster(current.data.cluster);
-  const fact = (name: string, value: string) =>
+  const fact = (name: string, value: string, heading = name) =>
     html(
       "div",
       {},
-      html("dt", { class: "caption" }, name),
+      html("dt", { class: "caption" }, heading),
       html("dd", { "data-test": `panel-${name.toLowerCase()}` }, value),
     );
   return html(
@@ -76,14 +77,24 @@ function overview(store: Store): HTMLElement {
     html(
       "dl",
       {},
-      fact("Rows", size.count),
+      fact("Rows", size.count, format.rowsHeading(store.view)),
       fact("Share", size.share),
       ...(cluster?.match
         ? [fact("Precision", cluster.match[0]), fact("Recall", cluster.match[1])]
         : [current.parent && fact("Cost", cost)]),
-      fact("Node", String(current.data.id)),
     ),
+    identifiers(store),
   );
+}
+
+/** Edits take a node's id and labels hold a cluster's number, so each is spelt out. */
+function identifiers({ current, outline }: Store): HTMLElement {
+  const number = outline.cluster(current.data.cluster)?.number;
+  const text = [
+    number && `Cluster number ${number} in labels`,
+    `Node id ${current.data.id} in edits`,
+  ];
+  return html("p", { class: "hint", "data-test": "identifiers" }, text.filter(Boolean).join(" · "));
 }
 
 function leafTitle(store: Store): Child[] {
@@ -115,7 +126,9 @@ function splitTitle(store: Store): Child[] {
     icon(folded ? "unfold" : "fold"),
     folded ? "Unfold" : "Fold",
   );
-  const title = current.parent ? `Branch of ${current.leaves().length} leaves` : "All rows";
+  const title = current.parent
+    ? `Branch of ${current.leaves().length} leaves`
+    : `All ${store.view.rows_are}`;
   return [html("h2", {}, title), fold];
 }
 

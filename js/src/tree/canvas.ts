@@ -54,7 +54,7 @@ export function createCanvas(store: Store, signal: AbortSignal): Part & { downlo
   function rearrange(): void {
     const before = selectedPlace();
     room = viewport.room;
-    layout = layOut(store.outline, store.folded, ruler, room);
+    layout = layOut(store.outline, store.folded, ruler, { width: room, height: viewport.headroom });
     const after = selectedPlace();
     const hadFocus = frame.matches(":focus-within");
     picture = drawTree(store, layout);
@@ -98,7 +98,10 @@ export function createCanvas(store: Store, signal: AbortSignal): Part & { downlo
     download() {
       const background = getComputedStyle(element).backgroundColor;
       // Drawn afresh, so that it has no trace of the selection.
-      const whole = layOut(store.outline, store.folded, ruler, Number.POSITIVE_INFINITY);
+      const whole = layOut(store.outline, store.folded, ruler, {
+        width: Infinity,
+        height: Infinity,
+      });
       downloadPicture(frame.appendChild(drawTree(store, whole)), whole.box, background);
     },
     update(topics) {

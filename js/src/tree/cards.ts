@@ -8,26 +8,36 @@ import { drawText, type Line, type Ruler } from "./text";
 const INSET = 16;
 const PADDING = 10;
 const LINE = 16;
-const MAX_NAME = 190;
+const ONE_LINE_HEIGHT = 19;
+const FIGURE_GAP = 10;
+/** A one-line card leaves out outcomes rather than give its name less than this. */
+const MIN_NAME = 230;
 const MAX_OUTCOME = 130;
 
 export interface Card {
   /** Each has text on the left, and may have a figure on the right. */
   rows: [Line, Line?][];
+  /** A one-line card has its figures in columns. `end` is measured from the right. */
+  columns?: { line: Line; end: number }[];
   width: number;
   height: number;
 }
 
-export function cardOf(outline: Outline, branch: Branch, ruler: Ruler): Card {
+function nameOf(outline: Outline, branch: Branch): string {
+  return outline.cluster(branch.data.cluster)?.name ?? `${branch.leaves().length} leaves folded`;
+}
+
+/** Text wider than `limit` is wrapped or cut. */
+export function cardOf(outline: Outline, branch: Branch, ruler: Ruler, limit: number): Card {
   const { data } = branch;
   const cluster = outline.cluster(data.cluster);
-  const name = cluster?.name ?? `${branch.leaves().length} leaves folded`;
-  const size = [cluster?.number && `#${cluster.number}`, format.size(data.size)];
+  const name = nameOf(outline, branch);
+  const size = [format.size(data.size)];
   if (cluster && cluster.leaves.length > 1) {
     size.push(`part ${cluster.leaves.indexOf(data.id) + 1}/${cluster.leaves.length}`);
   }
-  const rows: Card["rows"] = ruler.lines(name, "name", MAX_NAME, 3).map((line) => [line]);
-  rows.push([ruler.line(size.filter(Boolean).join(" · "), "size")]);
+  const rows: Card["rows"] = ruler.lines(name, "name", limit, 4).map((line) => [line]);
+  rows.push([ruler.line(size.join(" · "), "size")]);
   if (cluster?.match) {
     rows.push([ruler.line(`precision ${cluster.match[0]} · recall ${cluster.match[1]}`, "size")]);
   }
@@ -35,7 +45,7 @@ export function cardOf(outline: Outline, branch: Branch, ruler: Ruler): Card {
     const reading = data.outcomes[position];
     if (!on_cards || !reading) return;
     const figure = ruler.line(format.marked(reading), reading.sure ? "figure" : "size");
-    rows.push([ruler.line(label, "size", MAX_OUTCOME), figure]);
+    rows.push([ruler.line(label, "size", Math.min(MAX_OUTCOME, limit - figure.width)), figure]);
   });
   const hidden = outline.view.outcomes.filter(({ on_cards }) => !on_cards).length;
   if (hidden) rows.push([ruler.line(`+ ${format.count(hidden, "more figure")}`, "size")]);
@@ -45,22 +55,57 @@ export function cardOf(outline: Outline, branch: Branch, ruler: Ruler): Card {
   return { rows, width, height: rows.length * LINE + 12 };
 }
 
+/** Cards of one line each, like the rows of a table, and the headings of its columns. */
+export function oneLineCards(outline: Outline, branches: Branch[], ruler: Ruler, width: number) {
+  const shares = branches.map(({ data }) => ruler.line(data.size.share, "size"));
+  const table = [{ heading: ruler.line("Share", "column"), lines: shares }];
+  outline.view.outcomes.forEach(({ label, on_cards }, position) => {
+    const lines = branches
+      .flatMap(({ data }) => data.outcomes[position] ?? [])
+      .map((reading) => ruler.line(format.marked(reading), reading.sure ? "brief" : "size"));
+    if (on_cards) table.push({ heading: ruler.line(label, "column", 64), lines });
+  });
+  const span = ({ heading, lines }: (typeof table)[number]) =>
+    FIGURE_GAP + Math.max(heading.width, ...lines.map((line) => line.width));
+  const spanFrom = (first: number) => table.slice(first).reduce((sum, at) => sum + span(at), 0);
+  const forName = () => width - INSET - PADDING - spanFrom(0);
+  while (table.length > 2 && forName() < MIN_NAME) table.pop();
+
+  const names = branches.map((branch) => ruler.ending(nameOf(outline, branch), "brief", forName()));
+  const needed = INSET + Math.max(...names.map((name) => name.width)) + spanFrom(0) + PADDING;
+  const cards = names.map((name, row): Card => {
+    const columns = table.flatMap(({ lines: { [row]: line } }, at) =>
+      line ? { line, end: spanFrom(at + 1) } : [],
+    );
+    return { rows: [[name]], columns, width: needed, height: ONE_LINE_HEIGHT };
+  });
+  const headings = table.map(({ heading }, at) => ({
+    line: heading,
+    end: spanFrom(at + 1) + PADDING,
+  }));
+  return { cards, headings };
+}
+
 export function drawBox(name: string, x: number, width: number, height: number, rx: number) {
   return svg("rect", { class: name, x, y: -height / 2, width, height, rx });
 }
 
 export function drawCard(outline: Outline, branch: Branch, card: Card, width: number) {
-  const { rows, height } = card;
-  const ring = drawBox("ring control", -4, width + 8, height + 8, 11);
+  const { rows, columns, height } = card;
+  const gap = columns ? 1 : 4;
+  const ring = drawBox("ring control", -gap, width + 2 * gap, height + 2 * gap, 7 + gap);
   const face = () => drawBox("card", 0, width, height, 7);
   const end = width - PADDING - (branch.children ? 4 : 0);
   const texts = rows.flatMap(([left, right], row) => {
-    const y = (row + 1) * LINE + 2 - height / 2;
+    const y = columns ? 4 : (row + 1) * LINE + 2 - height / 2;
     return [drawText(left, INSET, y), right && drawText(right, end, y, "end")];
   });
+  for (const column of columns ?? []) texts.push(drawText(column.line, end - column.end, 4, "end"));
   if (branch.children) {
     // A pile of cards: the leaves are still there, unlike after pruning.
-    const behind = [6, 3].map((by) => svg("g", { transform: `translate(${by} ${by})` }, face()));
+    const behind = (columns ? [] : [6, 3]).map((by) =>
+      svg("g", { transform: `translate(${by} ${by})` }, face()),
+    );
     return [ring, ...behind, face(), ...drawHiddenColors(outline, branch, height - 12), ...texts];
   }
   const tab = svg("path", {

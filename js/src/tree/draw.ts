@@ -5,47 +5,49 @@ import * as format from "../format";
 import type { Branch } from "../outline";
 import type { Store } from "../store";
 import { drawBox, drawCard } from "./cards";
-import type { Layout, Place } from "./layout";
+import { LABEL_LINE, type Layout, type Place } from "./layout";
 import { drawRibbon } from "./ribbons";
 import { drawText, FONT_FAMILY } from "./text";
 
 export function drawTree(store: Store, layout: Layout): SVGGElement {
   const { outline } = store;
-  const { places, indented } = layout;
+  const { places, indented, headings } = layout;
   return svg(
     "g",
-    { class: "picture", "font-family": FONT_FAMILY },
+    {
+      class: `picture ${headings ? "compact" : indented ? "indented" : "spread"}`,
+      "font-family": FONT_FAMILY,
+    },
     svg(
       "g",
       { "aria-hidden": true },
-      ...places.map((place) => drawRibbon(outline, place, indented)),
+      ...places.map((place) => drawRibbon(outline, place, layout)),
+      ...(headings ?? []).map(({ line, x }) => drawText(line, x, 5, "end")),
     ),
-    svg("g", { "aria-hidden": true }, ...places.map((place) => drawLabel(store, place, indented))),
+    svg("g", { "aria-hidden": true }, ...places.map((place) => drawLabel(store, place, layout))),
     ...places.map((place) => drawNode(store, place, layout)),
   );
 }
 
-function condition({ data: { edge } }: Branch): string {
-  return edge ? `${edge.column} ${edge.test}` : "All rows";
+function condition({ outline }: Store, branch: Branch): string {
+  const { column, test } = outline.step(branch);
+  return branch.parent ? `${column} ${test}` : column;
 }
 
-function drawLabel(store: Store, place: Place, indented: boolean): SVGElement {
+function drawLabel(store: Store, place: Place, { indented, headings }: Layout): SVGElement {
   const { id, parent } = place.branch.data;
-  const { x, column, test, aside } = place.label;
+  const { x, lines, aside } = place.label;
   const [above, below] = [place.y - place.thickness / 2, place.y + place.thickness / 2];
-  const beside = x + column.width + 5;
   // Under an upper branch, the aside moves right to clear the ribbon's vertical part.
   const upper = !indented && place.parent && place.y < place.parent.y;
+  const start = (at: number) => lines.slice(0, at).reduce((end, line) => end + line.width + 5, x);
   const texts =
-    indented && !place.card
-      ? [
-          drawText(column, x, place.y + 4),
-          drawText(test, beside, place.y + 4),
-          aside && drawText(aside, beside + test.width + 7, place.y + 4),
-        ]
+    headings || (indented && !place.card)
+      ? [...lines, aside].map((line, at) => line && drawText(line, start(at), place.y + 4))
       : [
-          drawText(column, x, above - 20),
-          drawText(test, x, above - 6),
+          ...lines.map((line, at) =>
+            drawText(line, x, above + 8 - (lines.length - at) * LABEL_LINE),
+          ),
           aside && drawText(aside, x + (upper ? 14 : 0), below + 12),
         ];
   return svg(
@@ -57,12 +59,13 @@ function drawLabel(store: Store, place: Place, indented: boolean): SVGElement {
       // A condition belongs to the split above it, which is where it can be changed.
       onclick: () => store.select(parent ?? id),
     },
-    svg("title", {}, condition(place.branch)),
+    svg("title", {}, condition(store, place.branch)),
     ...texts,
   );
 }
 
-function drawNode(store: Store, place: Place, { cardWidth, indented }: Layout): SVGElement {
+function drawNode(store: Store, place: Place, layout: Layout): SVGElement {
+  const { cardWidth } = layout;
   const { outline } = store;
   const { branch, kind, card } = place;
   const { id, size, cluster, outcomes } = branch.data;
@@ -70,7 +73,9 @@ function drawNode(store: Store, place: Place, { cardWidth, indented }: Layout): 
   const figures = outcomes.map(
     (reading, at) => `${outline.view.outcomes[at]?.label}: ${format.marked(reading)}`,
   );
-  const description = [`${name}: ${condition(branch)}`, format.size(size), ...figures].join(", ");
+  const description = [`${name}: ${condition(store, branch)}`, format.size(size), ...figures].join(
+    ", ",
+  );
   return svg(
     "g",
     {
@@ -88,13 +93,14 @@ function drawNode(store: Store, place: Place, { cardWidth, indented }: Layout): 
       ondblclick: () => kind !== "leaf" && store.toggleFold(id),
     },
     svg("title", {}, description),
-    ...(card ? drawCard(outline, branch, card, cardWidth) : drawKnob(place, indented)),
+    ...(card ? drawCard(outline, branch, card, cardWidth) : drawKnob(place, layout)),
     kind === "folded" && drawUnfold(store, id, cardWidth),
   );
 }
 
-function drawKnob({ thickness }: Place, indented: boolean): SVGElement[] {
-  const [width, height] = indented ? [18, 18] : [14, Math.max(thickness + 8, 14)];
+function drawKnob({ thickness }: Place, { indented, headings }: Layout): SVGElement[] {
+  const round = headings ? 11 : 18;
+  const [width, height] = indented ? [round, round] : [14, Math.max(thickness + 8, 14)];
   return [
     drawBox("ring control", -width / 2 - 4, width + 8, height + 8, width / 2 + 4),
     drawBox("knob", -width / 2, width, height, width / 2),

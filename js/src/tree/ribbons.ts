@@ -2,7 +2,7 @@
 
 import { classes, svg } from "../dom";
 import type { Branch, Outline } from "../outline";
-import { BEND, type Place, sidesOf } from "./layout";
+import { BEND, type Layout, lineEnd, type Place, sidesOf } from "./layout";
 
 const MIN_WIDTH = 1.5;
 // More strands than this cannot be told apart, so the inner branches of larger trees are plain.
@@ -42,19 +42,26 @@ function course(place: Place, offset: number): string {
   );
 }
 
-export function drawRibbon(outline: Outline, place: Place, indented: boolean): SVGElement {
+export function drawRibbon(outline: Outline, place: Place, layout: Layout): SVGElement {
+  const { indented } = layout;
+  // A compact leaf has its label where the ribbon would run, so a faint line goes on to its card.
+  const short = layout.headings && place.card && place.parent;
   const { branch, thickness } = place;
   const strand = (offset: number, width: number, owner: Branch) => {
     const color = outline.cluster(owner.data.cluster)?.color;
     return svg("path", {
       class: classes({ strand: true, plain: !color }),
       "data-owner": owner.data.id,
-      d: (indented ? descent : course)(place, offset),
+      d: (indented ? descent : course)(short ? { ...place, x: place.label.x - 3 } : place, offset),
       stroke: color,
       "stroke-width": width.toFixed(2),
     });
   };
   const group = svg("g", { "data-node": branch.data.id, "data-test": `branch-${branch.data.id}` });
+  if (short) {
+    const d = `M${at(lineEnd(place))} ${at(place.y)}H${at(place.x)}`;
+    group.append(svg("path", { class: "leader", d }));
+  }
   const stranded = outline.view.nodes.length < 2 * MAX_STRANDS && thickness >= MIN_WIDTH;
   if (!stranded) {
     group.append(strand(0, Math.max(thickness, MIN_WIDTH), branch));

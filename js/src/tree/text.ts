@@ -10,8 +10,13 @@ const STYLES = {
   test: { size: 12.5, weight: 600 },
   name: { size: 13, weight: 600 },
   size: { size: 11.5, weight: 400 },
+  brief: { size: 11.5, weight: 600 },
   figure: { size: 12, weight: 600 },
 };
+
+/** At a space that follows no sign, after an underscore, and within camelCase. */
+const BETWEEN_WORDS = /(?<=[^≤≥<>=]) |(?<=._)(?=.)|(?<=\p{Ll})(?=\p{Lu})/gu;
+const LONGEST_WORD = 130;
 
 export interface Line {
   text: string;
@@ -29,15 +34,32 @@ export class Ruler {
   private readonly context = document.createElement("canvas").getContext("2d");
   private style?: Line["style"];
 
-  /** At most `most` lines, each broken after a comma or else at the last space that fits. */
+  /** At most `most` lines, each broken after a comma or else between the last words that fit. */
   lines(text: string, style: Line["style"], limit: number, most: number): Line[] {
     const first = this.line(text, style, limit);
     if (first.text === text || most === 1) return [first];
-    const head = text.slice(0, first.text.length);
-    const ends = [head.lastIndexOf(", ") + 1, head.lastIndexOf(" ")];
-    const end = ends.find((end) => end > 0) ?? head.length - 1;
-    const rest = this.lines(text.slice(end).trim(), style, limit, most - 1);
-    return [this.line(text.slice(0, end), style), ...rest];
+    const fitting = first.text.length - 1;
+    const breaks = [...text.matchAll(BETWEEN_WORDS)].map(({ index }) => index);
+    const comma = text.lastIndexOf(", ", fitting) + 1;
+    const end =
+      comma || (breaks.filter((at) => at <= fitting + 1).at(-1) ?? breaks[0] ?? text.length);
+    // A long word or number overflows rather than break, unless it is very long.
+    const head = this.line(text.slice(0, end), style, Math.max(limit, LONGEST_WORD));
+    const taken = head.text === text.slice(0, end) ? end : Math.max(fitting, 1);
+    const rest = text.slice(taken).trim();
+    const others = rest ? this.lines(rest, style, limit, most - 1) : [];
+    return [this.line(text.slice(0, taken), style), ...others];
+  }
+
+  /** A name without its first parts, if need be: those are the ones that its siblings share. */
+  ending(name: string, style: Line["style"], limit: number): Line {
+    let parts = name.split(", ");
+    let text = name;
+    while (parts.length > 1 && this.line(text, style).width > limit) {
+      parts = parts.slice(1);
+      text = `… ${parts.join(", ")}`;
+    }
+    return this.line(text, style, limit);
   }
 
   /** The text, cut with an ellipsis if it is wider than `limit`. */

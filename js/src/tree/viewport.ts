@@ -7,6 +7,8 @@ const MARGIN = 14;
 const FOOT = 30;
 /** At this scale the smallest text is 10 pixels high. Rather than shrink further, it scrolls. */
 const READABLE_SCALE = 0.91;
+/** The frame grows up to this, as styles/frame.css has it. */
+const MAX_HEIGHT = 680;
 const MAX_FITTED_SCALE = 1.1;
 const [MIN_SCALE, MAX_SCALE] = [0.2, 3];
 
@@ -33,6 +35,11 @@ export class Viewport {
   /** The widest picture that fits at a readable size, with a scroll bar beside it. */
   get room(): number {
     return (this.scroller.offsetWidth - 12) / READABLE_SCALE - 2 * MARGIN;
+  }
+
+  /** The tallest that does. */
+  get headroom(): number {
+    return MAX_HEIGHT / READABLE_SCALE - 2 * MARGIN - FOOT;
   }
 
   /** The height that shows all of the picture, at the scale that the frame's width allows. */

@@ -54,9 +54,8 @@ def plot_tree(model: Model, ax: Axes | None) -> Axes:
     layout, texts, labels = min(choices, key=lambda choice: shrinking(choice[0]))
 
     width = max(layout.width + card_width, lettering.width(key, _SMALL))
-    sheet = Sheet(ax, width, layout.height + (height(key, _SMALL) + 8 if key else 0), lettering)
-    if key:
-        sheet.text(0, layout.height + 8, key, _SMALL, va="top", color=ink(sheet.ax, 0.75))
+    sheet = Sheet(ax, width, layout.height + height(key, _SMALL) + 8, lettering)
+    sheet.text(0, layout.height + 8, key, _SMALL, va="top", color=ink(sheet.ax, 0.75))
     _draw_branches(sheet, model, layout, labels)
     for at, text in texts.items():
         sheet.text(*layout.labels[at], text, _TEXT)
@@ -80,8 +79,9 @@ def _figures(summary: Summary, leaf: int) -> str:
 
 def _key(summary: Summary) -> str:
     shown, hidden = summary.outcomes[:_MOST_OUTCOMES], summary.outcomes[_MOST_OUTCOMES:]
+    ids = "Circles hold node ids, which are not cluster numbers."
     if not shown:
-        return ""
+        return ids
     overall = in_words(f"{outcome.label} {outcome.overall_text}" for outcome in shown)
     sentences = [
         f"▲ ▼ Clearly higher or lower than all {summary.wording.rows}: {overall}.",
@@ -89,7 +89,7 @@ def _key(summary: Summary) -> str:
     ]
     if hidden:
         sentences.append(f"Not shown: {in_words(outcome.label for outcome in hidden)}.")
-    return wrapped(" ".join(sentences), 90, 6)
+    return wrapped(" ".join(sentences), 90, 6) + f"\n{ids}"
 
 
 def _draw_branches(sheet: Sheet, model: Model, layout: Layout, labels: Mapping[int, Size]) -> None:

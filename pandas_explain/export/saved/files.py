@@ -25,9 +25,10 @@ _UNMARKED_BYTES = 32 * 2**20
 _line = partial(json.dumps, ensure_ascii=False, allow_nan=False)
 
 
-def dumps(model: Model) -> str:
+def dumps(model: Model, extra: Json | None = None) -> str:
     """A line for each cluster, node, column and setting, so that two files compare well."""
-    sections = [f"  {_line(key)}: {_section(value)}" for key, value in document(model).items()]
+    fields = document(model) | (extra or {})
+    sections = [f"  {_line(key)}: {_section(value)}" for key, value in fields.items()]
     text = "{\n" + ",\n".join(sections) + "\n}\n"
     # UTF-8 cannot hold a lone surrogate, and Python's escape for one is also JSON's.
     return text.encode("utf-8", "backslashreplace").decode("utf-8")
@@ -136,8 +137,9 @@ def read(path: str | os.PathLike[str]) -> Model:
     return loads(content, source)
 
 
-def save(model: Model, path: str | os.PathLike[str]) -> None:
-    write_whole(dumps(model).encode("utf-8"), _path(path))
+def save(model: Model, path: str | os.PathLike[str], extra: Json | None = None) -> None:
+    """`extra` adds fields at the top level, which reading passes over."""
+    write_whole(dumps(model, extra).encode("utf-8"), _path(path))
 
 
 def write_whole(content: bytes, given: Path) -> None:
