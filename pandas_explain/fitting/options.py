@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -190,4 +190,6 @@ def options_from(keywords: Mapping[str, Any], asker: str) -> Options:
     for name in keywords.keys() - set(known):
         hint = "Pass ks=[...]." if name == "k" else suggestion(name, known)
         raise TypeError(f"{asker} has no argument {name!r}. {hint}")
-    return Options(**keywords)
+    # A generator of names could be read only once.
+    lists = {name: list(value) for name, value in keywords.items() if isinstance(value, Iterator)}
+    return Options(**{**keywords, **lists})

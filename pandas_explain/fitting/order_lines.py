@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
 
 import pandas as pd
 
 from ..model.notes import Note, Subject
+from ..model.settings import Settings
 from ..table.cells.dtypes import kind_of, plain
 from ..table.cells.quoting import name_text
 from ..table.columns import DateColumn, NumberColumn
 from ..table.sources import Partition, Source, engine_of
 from ..table.survey.choosing import Chooser
-from ..table.survey.identifiers import _words
+from ..table.survey.identifiers import name_words
 from ..table.survey.survey import Survey, survey_of
 
 # The patterns match a whole name, in lower case with spaces between its words.
 _KEY = "(?:id|no|nr|nbr|num|number|code|key|sk|fk|ref|uuid|guid)"
-_PERSON = "(?:cust|customer|client|user|member|buyer|shopper|subscriber|patient|donor|guest|visitor)"
+_PERSON = (
+    "(?:cust|customer|client|user|member|buyer|shopper|subscriber|patient|donor|guest|visitor)"
+)
 _SALE = "(?:order|invoice|transaction|trans|txn|receipt|basket|booking|purchase|bill|sales?)"
 _CUSTOMER = (
     rf"(?:\w{{1,3}} )?{_PERSON} ?(?:unique )?{_KEY}|{_KEY} {_PERSON}",
@@ -47,10 +51,12 @@ _FEWEST_CUSTOMERS = 10
 _SAMPLED_KEYS = 4096
 
 
-def order_lines_note(source: Source, survey: Survey) -> tuple[Note, ...]:
-    """A note if each customer has several rows. A lazy frame's other columns are left unread."""
-    readable = source.names if source.in_memory else survey.columns
-    names = [name for name in readable if source.names.count(name) == 1]
+def order_lines_note(source: Source, survey: Survey, settings: Settings) -> tuple[Note, ...]:
+    """For `segment`, a note if customers have several rows."""
+    if not settings.suggests_names:
+        return ()
+    counted = Counter(source.names if source.has_whole_rows else list(survey.columns))
+    names = [name for name, count in counted.items() if count == 1]
     orders = _matching(names, _ORDER)
     keys = _matching(names, (*_CUSTOMER, *(_ACCOUNT if orders else ())))
     if not keys:
@@ -59,7 +65,7 @@ def order_lines_note(source: Source, survey: Survey) -> tuple[Note, ...]:
     repeats = {
         key: (rows > 1).mean() > _REPEATING
         for key, rows in zip(keys, counts, strict=True)
-        if len(rows) >= (2 if re.search(f"{_KEY}$", _words(key)) else _FEWEST_CUSTOMERS)
+        if len(rows) >= (2 if re.search(f"{_KEY}$", name_words(key)) else _FEWEST_CUSTOMERS)
     }
     # The likeliest key decides: customers with an id of their own may share a name.
     key = next(iter(repeats), None)
@@ -68,7 +74,9 @@ def order_lines_note(source: Source, survey: Survey) -> tuple[Note, ...]:
 
     guesses = {**_date_and_amount(source, survey, names), "order": next(iter(orders), None)}
     arguments = "".join(f", {role}={name!r}" for role, name in guesses.items() if name is not None)
-    accessor = "df.explain_cluster" if engine_of(source.frame) == "pandas" else "explain_cluster(df)"
+    accessor = (
+        "df.explain_cluster" if engine_of(source.frame) == "pandas" else "explain_cluster(df)"
+    )
     text = (
         f"{name_text(key)} repeats, so these are segments of rows, and one customer can be in "
         "several. To segment customers, start from one row for each: "
@@ -79,7 +87,7 @@ def order_lines_note(source: Source, survey: Survey) -> tuple[Note, ...]:
 
 def _matching(names: Iterable[Hashable], patterns: Sequence[str]) -> list[Hashable]:
     """Those that match an earlier pattern come first."""
-    words = {name: _words(name) for name in names if isinstance(name, str)}
+    words = {name: name_words(name) for name in names if isinstance(name, str)}
     found = (name for pattern in patterns for name in words if re.fullmatch(pattern, words[name]))
     return list(dict.fromkeys(found))
 

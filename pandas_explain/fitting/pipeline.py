@@ -20,6 +20,7 @@ from ..table.parallel import serial_blas
 from ..table.rows import Rows
 from ..table.sources import LABELS, Source, source_of
 from .effort import EFFORTS
+from .fetching import fetching_for
 from .growing import Grower
 from .options import MOST_CLUSTERS, Options, checked_k, checked_settings
 from .preparing import Prepared, column_holding, prepare
@@ -94,7 +95,7 @@ def fit_prepared(
 
 
 def explain(frame: object, labels: object, options: Options) -> tuple[Model, Rows]:
-    source = source_of(frame).snapshot().with_extra(LABELS, labels)
+    source = fetching_for(source_of(frame).snapshot(), options).with_extra(LABELS, labels)
     found = checked_labels(source)
     settings = replace(
         checked_settings(options, len(found), explaining=True),

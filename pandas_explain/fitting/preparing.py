@@ -22,8 +22,10 @@ from ..table.space import Space
 from ..table.survey.choosing import Chooser, check_width
 from ..table.survey.survey import Spelling, Survey, survey_of
 from .correlation_weights import weighted_by_correlation
+from .fetching import fetching_for
 from .nominal_codes import nominal_codes
 from .options import EXCLUDED, Options, column_list
+from .order_lines import order_lines_note
 from .outcome_copies import outcome_copies
 from .table_notes import table_notes
 
@@ -55,7 +57,7 @@ class _Roles(NamedTuple):
 
 def prepare(source: Source, options: Options, settings: Settings) -> Prepared:
     """`source` is a snapshot, and carries the given labels if there are any."""
-    factors = dict(settings.column_weights)
+    source, factors = fetching_for(source, options), dict(settings.column_weights)
     source.require(list(factors), "column_weights names")
     weight_column = None
     if options.sample_weight is not None:
@@ -98,6 +100,7 @@ def prepare(source: Source, options: Options, settings: Settings) -> Prepared:
     used = {column.name for column in space.all_columns}
     skipped = {name: why for name, why in (skipped | roles.reserved).items() if name not in used}
     notes = (*findings, *table_notes(survey, space.all_columns, outcomes, clean=settings.clean))
+    notes = (*order_lines_note(source, survey, settings), *notes)
     return Prepared(rows, space, skipped, survey.rows, weight_column, outcomes, notes)
 
 

@@ -17,7 +17,8 @@ from ..table.empty_rows import count_empty_rows
 from ..table.rows import Rows
 from ..table.sources import LABELS, WEIGHTS, Source, source_of
 from ..table.survey.survey import Survey, spelling_in
-from .preparing import no_rows, rows_for, surveyed
+from .options import EXCLUDED
+from .preparing import UNWEIGHTED, no_rows, rows_for, surveyed
 from .searching import least_rows
 from .table_notes import table_notes
 
@@ -33,7 +34,10 @@ def source_for(model: Model, frame: object, asker: str, spared: Container[Hashab
     for argument, name in ((WEIGHTS, settings.weight_column), (LABELS, settings.label_column)):
         if name is not None and name in source.names:
             source = source.with_extra(argument, name)
-    return source
+    # A row is empty only if the columns that proved unusable are, so those are fetched too.
+    unusable = [name for name, why in model.skipped.items() if why not in (EXCLUDED, UNWEIGHTED)]
+    others = [*(outcome.column.name for outcome in model.outcomes), *unusable]
+    return source.fetching([*needed, *(name for name in others if name not in spared)])
 
 
 def later_rows(model: Model, source: Source) -> Rows:

@@ -49,9 +49,12 @@ def from_rules(
     options = options_from({"scale": "auto", "clean": True, **keywords}, "from_rules")
     settings = replace(checked_settings(options, 1), suggests_names=True, from_rules=True)
     with progress_bar(options.progress) as report:
-        prepared = prepare(source_of(frame).snapshot(), options, settings)
+        source, text = source_of(frame).snapshot(), " ".join(texts.values())
+        # Rules may name columns that the options leave out.
+        source = source.fetching([name for name in source.names if str(name) in text])
+        prepared = prepare(source, options, settings)
         report(0.3)
-        comparisons = Comparisons(prepared, settings, " ".join(texts.values()))
+        comparisons = Comparisons(prepared, settings, text)
         parsed = _parsed(texts, comparisons)
         tree = compiled(parsed)
         prepared = _with_columns_of(tree, comparisons, prepared, settings)

@@ -1,4 +1,4 @@
-"""Spark in local mode, and Ibis on PostgreSQL. Each skips where it cannot be started."""
+"""Spark, also through Connect, and Ibis on PostgreSQL. Each skips where it cannot be started."""
 
 import os
 
@@ -21,7 +21,8 @@ from tests.engines.frames import (
     mixed_table,
     splitting_each,
 )
-from tests.export.sql_servers import postgres_server, spark_session
+from tests.engines.order_lines import CALLS, assert_as_by_hand, order_lines
+from tests.export.sql_servers import connect_session, postgres_server, spark_session
 from tests.samples import customers
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -52,7 +53,7 @@ def assert_cleaned_text_is_labelled_alike(load):
 
 @pytest.fixture(scope="module")
 def spark():
-    with spark_session("Europe/Paris") as session:
+    with spark_session("Europe/Paris", connect=True) as session:
         yield session
 
 
@@ -114,6 +115,40 @@ def test_spark_labels_lazily_and_on_the_session_s_clock(spark):
     assert tree.assign(stream).isStreaming
 
 
+def test_spark_connect_rolls_up_fits_and_labels(spark):
+    df = order_lines()
+    with connect_session(spark) as session:
+        assert session.conf.get("spark.sql.ansi.enabled") == "true"
+        lines = session.createDataFrame(pa.Table.from_pandas(df))
+        assert type(lines).__module__ == "pyspark.sql.connect.dataframe"
+        assert_as_by_hand(lines, df, CALLS[1])
+        table = messy_table()
+        frame = session.createDataFrame(table)
+        tree, expected = (
+            fit(rows, columns=["dollars", "plan"], clean=True) for rows in (frame, table)
+        )
+        assert str(tree) == str(expected)
+        assert assigned(tree, frame) == expected.labels.to_pylist()
+
+
+def test_ibis_on_spark_keeps_dollars_and_control_characters(spark):
+    ibis = pytest.importorskip("ibis")
+    cells = {"paid": ["$1.50", "$2,000.00"] * 4, "tag": ["a\x01", "a", "${b}", "a\nb"] * 2}
+    df = pd.DataFrame({**cells, ROW: range(8)})
+    spark.createDataFrame(df).createOrReplaceTempView("dollars")
+    table = ibis.pyspark.connect(spark).table("dollars")
+    for name, k in (("paid", 2), ("tag", 4)):
+        tree = fit(df, k, columns=[name], clean=True)
+        assert assigned(tree, table) == tree.labels.tolist()
+        # Some versions of sqlglot would double the backslash of such an escape.
+        assert "\\u00" not in ibis.to_sql(tree.assign(table))
+
+
+def test_spark_skips_a_column_that_arrow_cannot_carry(spark):
+    frame = spark.range(9).selectExpr("id * id AS x", "array(make_ym_interval(1, 2)) AS terms")
+    assert list(fit(frame, 2).skipped) == ["terms"]
+
+
 @pytest.fixture(scope="module")
 def warehouse():
     ibis = pytest.importorskip("ibis")
@@ -171,3 +206,34 @@ def test_postgres_stays_usable_after_an_error_in_a_pass(warehouse, monkeypatch):
     with pytest.raises(ValueError, match="infinite") as raised:
         fit(table)
     assert raised.traceback and warehouse.con.info.transaction_status.name == "IDLE"
+
+
+def test_postgres_rolls_up_in_the_warehouse(warehouse):
+    df = order_lines()
+    warehouse.con.execute("SET TimeZone = 'Europe/Paris'")
+    table = in_postgres(warehouse, "lines", pa.Table.from_pandas(df))
+    for call in CALLS:
+        assert_as_by_hand(table, df, call)
+
+
+def test_postgres_intervals_are_read_as_it_compares_them(warehouse):
+    warehouse.con.execute(
+        "CREATE TABLE waits AS "
+        "SELECT unnest('{0.25 s, 1 year 1 mon 0.000001 s, NULL}'::interval[]) w"
+    )
+    read = source_of(warehouse.table("waits")).reduce(lambda part: part.frame["w"].tolist(), max)
+    assert read == [pd.Timedelta(seconds=0.25), pd.Timedelta(days=390, microseconds=1), pd.NaT]
+
+
+def test_postgres_money_is_read_by_sql_and_odd_values_are_skipped(warehouse):
+    warehouse.con.execute(
+        "CREATE TABLE odd AS SELECT i * i AS x, (i * 400)::money AS cash, "
+        "(CASE WHEN i = 3 THEN 'NaN' ELSE i::numeric END)::numeric(9, 2) AS rate, "
+        "CASE WHEN i = 3 THEN 'infinity' ELSE DATE '2020-01-01' END AS ends "
+        "FROM generate_series(1, 9) i"
+    )
+    assert list(fit(warehouse.table("odd"), 2).skipped) == ["cash", "rate", "ends"]
+    cash = warehouse.con.execute("SELECT cash FROM odd ORDER BY x").fetchall()
+    tree = fit(pd.DataFrame(cash, columns=["cash"]), clean=True)
+    labels = warehouse.con.execute(f"SELECT {tree.to_sql('postgres')} FROM odd ORDER BY x")
+    assert [label for (label,) in labels] == tree.labels.tolist()

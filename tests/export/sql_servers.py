@@ -121,7 +121,8 @@ def mariadb_server(offset):
 
 
 @contextmanager
-def spark_session(zone):
+def spark_session(zone, *, connect=False):
+    """With `connect`, the same JVM also serves `connect_session`."""
     pyspark = pytest.importorskip("pyspark")
     _program("java", *(Path(home, "bin") for home in [os.environ.get("JAVA_HOME")] if home))
     from pyspark.sql import SparkSession
@@ -139,6 +140,12 @@ def spark_session(zone):
             "spark.sql.warehouse.dir": folder,
             "spark.sql.session.timeZone": zone,
         }
+        if connect:
+            settings |= {
+                "spark.plugins": "org.apache.spark.sql.connect.SparkConnectPlugin",
+                "spark.connect.grpc.binding.address": HOST,
+                "spark.connect.grpc.binding.port": str(_free_port()),
+            }
         session = SparkSession.builder.config(map=settings).getOrCreate()
         gateway = pyspark.SparkContext._gateway
         try:
@@ -150,6 +157,22 @@ def spark_session(zone):
             gateway.proc.stdin.close()
             gateway.proc.wait()
             pyspark.SparkContext._gateway = pyspark.SparkContext._jvm = None
+
+
+@contextmanager
+def connect_session(spark):
+    """A client of Spark Connect, which is how Databricks runs Spark."""
+    pytest.importorskip("grpc_status")
+    from pyspark.sql.connect.session import SparkSession
+
+    with pytest.MonkeyPatch.context() as env:
+        env.setenv("SPARK_CONNECT_MODE_ENABLED", "1")
+        port = spark.conf.get("spark.connect.grpc.binding.port")
+        session = SparkSession.builder.remote(f"sc://{HOST}:{port}").create()
+        try:
+            yield session
+        finally:
+            session.stop()
 
 
 def zetasql_service():

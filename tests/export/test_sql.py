@@ -1,7 +1,9 @@
 """The text of the SQL, its options and its errors; and the dialects that can only be parsed."""
 
 import pickle
+import re
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -254,14 +256,28 @@ def test_a_spelling_is_written_once_where_a_subquery_is_safe(dialect):
     [
         ("snowflake", "%Y/%m/%dT%H:%M:%S", """'YYYY/MM/DD"T"HH24:MI:SS')"""),
         ("snowflake", "%B %d, %Y %I:%M:%S %p", "'MMMM DD, YYYY HH12:MI:SS AM')"),
-        ("trino", "%B %d, %Y %I:%M:%S %p", "'%M %d, %Y %h:%i:%s %p')"),
-        ("trino", "%b-%y", "'19')), '%b-%Y')"),
+        ("trino", "%B %d, %Y %I:%M:%S %p", "'<%m> %d, %Y %h:%i:%s')) + INTERVAL '12' HOUR"),
+        ("trino", "%b-%y", "'DEC', '<12>'), '<%m>-%Y')"),
     ],
 )
 def test_date_formats_for_engines_that_do_not_run_here(dialect, layout, expected):
     sql = spelt.dates(layout).trees[1].to_sql(dialect)
     assert expected in sql
     assert isinstance(parsed(sql, dialect), exp.Case)
+
+
+@pytest.mark.parametrize("layout", ["%d%b%Y", "%B %d, %Y %I:%M %p"])
+def test_trino_gets_no_word_to_read_in_the_client_s_language(layout):
+    """Its SQL runs on DuckDB, whose parser also takes 12 o'clock without AM or PM for midnight."""
+    moments = pd.date_range("2020-01-01", periods=60, freq="149h")
+    df = pd.DataFrame({"x": moments.strftime(layout)})
+    tree = df.explain_cluster.fit(12, clean=True, effort="fast")
+    sql = tree.to_sql("trino", table="df")
+    assert not re.search("%[bMp][^%]", sql.replace("%PM%", ""))
+    database = duckdb.connect()
+    sql = sql.replace("date_parse", "try_strptime").replace("%h:%i", "%I:%M")
+    database.register("df", df)
+    assert database.sql(sql).df()["cluster"].tolist() == tree.labels.tolist()
 
 
 @pytest.mark.parametrize("dialect", ["ansi", "tsql", "redshift"])

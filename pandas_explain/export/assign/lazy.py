@@ -11,6 +11,7 @@ from ...model.model import Model
 from ...table.cells.dtypes import as_level
 from ...table.sources.lazy import LazySource
 from ..sql import to_sql
+from ..sql.dialect import Dialect
 from ..sql.dialects import dialect_named
 from ..sql.literals import are_text
 from .arrow import ArrowFunctions
@@ -56,11 +57,17 @@ def _functions(language: str) -> Functions | None:
     return ArrowFunctions() if language == "arrow" else None
 
 
-def _dialect(source: LazySource) -> str:
+def _dialect(source: LazySource) -> Dialect:
     try:
-        return dialect_named(source.language).name
+        dialect = dialect_named(source.language)
     except ValueError:
         raise ValueError(
             f"{source.called} is labelled by SQL, and there is no dialect for {source.language}. "
             "Run tree.to_sql() there yourself, or label the table's to_pyarrow()."
         ) from None
+    if not source.parses_sql:
+        return dialect
+    # sqlglot 27.0 to 30.20 would double the backslash of an escape, so characters go as they are.
+    # Spark takes `${` for a variable, unless the string is cut between the two.
+    escape = "{0:c}' '" if dialect.name == "spark" else "{0:c}"
+    return replace(dialect, variable=r"\$(?=\{)", escape=escape)

@@ -23,7 +23,7 @@ _WIDTH = 100
 
 def to_sql(
     model: Model,
-    dialect: str = "ansi",
+    dialect: str | Dialect = "ansi",
     *,
     table: str | Sequence[str] | None = None,
     alias: str = "cluster",
@@ -38,7 +38,7 @@ def to_sql(
     sql = "\n".join(lines if table is None else _query(lines, model, naming, table, alias))
     if (longest := naming.dialect.longest_query) and (size := len(sql.encode())) > longest:
         warn(
-            f"The SQL has {size:,} bytes, and dialect={dialect!r} may refuse more than "
+            f"The SQL has {size:,} bytes, and dialect={naming.dialect.name!r} may refuse more than "
             f"{longest:,}. Fit with a lower max_leaves, or raise the engine's limit if it allows."
         )
     return sql

@@ -60,6 +60,8 @@ class Parsing:
     layout: str = "{0}"
     #: `date` gives a time with a zone, whose clock in UTC is that of the text.
     in_utc: bool = False
+    #: `date` would read the names of months, AM and PM in the client's language.
+    by_locale: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -252,7 +252,9 @@ ALIASES = {
 }
 
 
-def dialect_named(name: str) -> Dialect:
+def dialect_named(name: str | Dialect) -> Dialect:
+    if isinstance(name, Dialect):
+        return name
     key = name.lower() if isinstance(name, str) else None
     if key is None or ALIASES.get(key, key) not in _BY_NAME:
         one_of("dialect", name, [*DIALECTS, *ALIASES])

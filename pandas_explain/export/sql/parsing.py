@@ -27,6 +27,8 @@ DUCKDB = Parsing(
 POSTGRES = Parsing(
     subquery="from",
     fence="OFFSET 0",
+    # Drivers hand over `money` as text, but text functions refuse it.
+    text="{0}::text",
     matching="substring(trim({0}) FROM {1})",
     group="(?:",
     century=_CENTURY_BY_LOOKAHEAD,
@@ -84,7 +86,8 @@ TRINO = Parsing(
     matching="regexp_extract(trim({0}, ' '), {1})",
     end=r"\z",
     century=_CENTURY_BY_LOOKAHEAD,
-    date="TRY(date_parse(upper({0}), {1}))",
+    date="TRY(date_parse({0}, {1}))",
+    by_locale=True,
     fields=_MYSQL,
 )
 REDSHIFT = Parsing(matching="NULLIF(REGEXP_SUBSTR(TRIM({0}), {1}), '')")

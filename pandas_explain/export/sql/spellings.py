@@ -32,7 +32,7 @@ _NUMBER_WITHOUT_PATTERNS = {
     ],
     "tsql": [
         "CASE WHEN TRY_CAST({0} AS FLOAT) IS NOT NULL AND {0} LIKE '%[0-9]%'",
-        "  AND {0} NOT LIKE '%[^0-9.eE+-]%' AND {0} NOT LIKE '%[eE]%[0-9][0-9][0-9]' THEN {0} END",
+        "  AND {0} NOT LIKE '%[^-+0-9.eE]%' AND {0} NOT LIKE '%[eE]%[0-9][0-9][0-9]' THEN {0} END",
     ],
 }
 _ISO_WITHOUT_PATTERNS = {
@@ -142,8 +142,27 @@ def _date(spelling: DateSpelling, name: str, dialect: Dialect, parse: str) -> st
     if "%d" not in parts and dialect.name == "mysql":
         # The day would be 0.
         text, parts = f"CONCAT('1 ', {text})", ["%d", " ", *parts]
+    afternoon = ""
+    if parsing.by_locale:
+        text, parts = _without_words(text, parts, dialect)
+        if "%p" in spelling.parts:
+            afternoon = f" + INTERVAL '12' HOUR * IF(upper({name}) LIKE '%PM%', 1, 0)"
     layout = parsing.layout.format("".join(_code(part, parsing) for part in parts))
-    return parse.format(text, string(layout, dialect))
+    return parse.format(text, string(layout, dialect)) + afternoon
+
+
+def _without_words(text: str, parts: list[str], dialect: Dialect) -> tuple[str, list[str]]:
+    """The text and its layout with `<9>` for September, and with neither AM nor PM."""
+    replacements: list[tuple[str, str]] = []
+    for field, length in (("%b", 3), ("%B", None)):
+        if field in parts:
+            replacements += [(m[:length].upper(), f"<{n}>") for n, m in enumerate(MONTHS, 1)]
+            at = parts.index(field)
+            parts = [*parts[:at], "<", "%m", ">", *parts[at + 1 :]]
+    if "%p" in parts:
+        # It comes last, after a space.
+        replacements, parts = [*replacements, (" AM", ""), (" PM", "")], parts[:-2]
+    return _replaced(f"upper({text})", replacements, dialect), parts
 
 
 def _code(part: str, parsing: Parsing) -> str:

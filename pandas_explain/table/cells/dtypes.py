@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import numbers
 from collections.abc import Callable
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
 
@@ -23,6 +24,17 @@ Level: TypeAlias = str | bool | int | float
 
 NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 
+
+@dataclass(frozen=True, repr=False)
+class Unreadable:
+    """Stands for each cell of a column that its engine could not hand over."""
+
+    message: str
+
+    def __repr__(self) -> str:
+        return f"unreadable ({self.message}); cast or mend it in the query"
+
+
 _BY_DTYPE_KIND: dict[str, Kind] = {
     "i": "number",
     "u": "number",
@@ -39,6 +51,7 @@ _BY_TYPE: list[tuple[Any, Kind]] = [
     ((numbers.Real, Decimal), "number"),
     ((datetime.date, np.datetime64), "date"),
     (pd.Period, "period"),
+    (Unreadable, "other"),
     ((list, tuple, set, frozenset, dict, np.ndarray, bytes, complex, datetime.time), "other"),
 ]
 

@@ -62,22 +62,26 @@ def _totals(values: Sequence[object], others: Sequence[str], lines: Any) -> Any:
     """A row for each key, the missing one too. Only plain aggregations are quick everywhere."""
     present = lines.collect_schema().names()
     sums = {"lines": nw.len()}
-    added = {}
     if "date" in present:
         sums |= {"first": nw.col("date").min(), "last": nw.col("date").max()}
     if "amount" in present:
         sums |= {"spend": nw.col("amount").sum(), "amounts": nw.col("amount").count()}
     if "order" not in present and "date" in present:
-        added["order"] = nw.col("date").dt.truncate("1d")
-    orders = nw.col("lines")
-    if "order" in (*present, *added):
+        lines = lines.with_columns(order=nw.col("date").dt.truncate("1d"))
+    if "order" not in present and "date" not in present:
+        orders = nw.col("lines")
+    elif lines.implementation.is_ibis():
+        # There, Narwhals counts distinct values with a cast that PostgreSQL refuses.
+        lines = lines.with_columns(rank=nw.col("order").rank("dense").over("by"))
+        sums["distinct"], orders = nw.col("rank").max(), nw.col("distinct").fill_null(0)
+    else:
         sums |= {"distinct": nw.col("order").n_unique(), "known": nw.col("order").count()}
         # Narwhals counts null as one more value.
-        orders = nw.col("distinct") - (nw.col("known") < nw.col("lines")).cast(nw.Int64)
+        orders = nw.col("distinct") - _one_if(nw.col("known") < nw.col("lines"))
     if values:
         weight = _weight(present)
         parts = {
-            f"part{at}": nw.when(nw.col("mix") == value).then(nw.col("whole")).otherwise(0.0)
+            f"part{at}": nw.when(nw.col("mix") == value).then(nw.col("whole")).otherwise(0)
             for at, value in enumerate(values)
         }
         lines = lines.with_columns(whole=weight).with_columns(**parts)
@@ -86,15 +90,14 @@ def _totals(values: Sequence[object], others: Sequence[str], lines: Any) -> Any:
     for name in others:
         sums |= {name: nw.col(name).max(), f"least_{name}": nw.col(name).min()}
         differ = ~nw.col(name).is_null() & (nw.col(name) != nw.col(f"least_{name}"))
-        varies[f"varies_{name}"] = differ.cast(nw.Int64)
-    lines = lines.with_columns(**added) if added else lines
+        varies[f"varies_{name}"] = _one_if(differ)
     return lines.group_by("by").agg(**sums).with_columns(orders=orders, **varies)
 
 
 def _weight(present: Sequence[str]) -> nw.Expr:
     """What a line adds to a share. A refund adds nothing, so that shares lie from 0 to 1."""
     if "amount" not in present:
-        return nw.lit(1.0, nw.Float64)
+        return nw.lit(1, nw.Int64)
     return nw.when(nw.col("amount") > 0).then(nw.col("amount").cast(nw.Float64)).otherwise(0.0)
 
 
@@ -118,7 +121,7 @@ def _facts(totals: Any) -> dict[str, Any]:
         present, has_key = rows.collect_schema().names(), _has_key(rows)
         varying = (name for name in present if name.startswith("varies_"))
         return rows.select(
-            customers=has_key.cast(nw.Int64),
+            customers=_one_if(has_key),
             keyless=nw.when(has_key).then(0).otherwise(nw.col("lines")),
             day=_day_number(nw.col("last")).fill_null(0) if "last" in present else nw.lit(0),
             **{name: nw.when(has_key).then(nw.col(name)).otherwise(0) for name in varying},
@@ -141,10 +144,15 @@ def _constant_in_first_lines(lines: Lines) -> Mapping[str, Hashable]:
 
 
 def _has_key(frame: Any) -> nw.Expr:
-    key = nw.col("by")
-    if frame.collect_schema()["by"] not in (nw.String, nw.Categorical):
+    key, dtype = nw.col("by"), frame.collect_schema()["by"]
+    if dtype not in (nw.String, nw.Categorical):
         return ~key.is_null()
-    return ~key.is_null() & (key.cast(nw.String).str.strip_chars() != "")
+    text = key if dtype == nw.String else key.cast(nw.String)
+    return ~key.is_null() & (text.str.strip_chars() != "")
+
+
+def _one_if(condition: nw.Expr) -> nw.Expr:
+    return nw.when(condition).then(1).otherwise(0)
 
 
 def _ratio(part: nw.Expr, whole: nw.Expr) -> nw.Expr:

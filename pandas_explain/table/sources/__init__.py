@@ -32,6 +32,7 @@ _SOURCES = {
     ("ibis", "Table"): ("ibis", "IbisSource"),
     ("pyspark.sql", "DataFrame"): ("spark", "SparkSource"),
 }
+_OLDEST_PYARROW = 18
 
 
 def source_of(frame: object) -> Source:
@@ -42,6 +43,8 @@ def source_of(frame: object) -> Source:
         raise _not_a_frame(frame)
     extra, name = location
     try:
+        if extra != "dask":
+            _check_pyarrow(extra)
         module = import_module(f".{extra}", __name__)
     except ModuleNotFoundError as error:
         raise ImportError(
@@ -50,6 +53,16 @@ def source_of(frame: object) -> Source:
         ) from error
     source: Source = getattr(module, name)(frame)
     return source
+
+
+def _check_pyarrow(extra: str) -> None:
+    version = import_module("pyarrow").__version__
+    if int(version.partition(".")[0]) < _OLDEST_PYARROW:
+        raise ImportError(
+            f"Reading this frame needs pyarrow {_OLDEST_PYARROW} or later, but {version} is "
+            f'installed. Upgrade it with pip install "pandas-explain[{extra}]", and restart '
+            "Python. On Databricks, use runtime 17.3 or later."
+        )
 
 
 def is_frame(value: object) -> bool:
@@ -93,6 +106,8 @@ def _not_a_frame(value: object) -> TypeError:
         )
     if is_dask(value):
         name, fix = f"a Dask {name}", "Pass a Dask DataFrame with the columns."
+    elif type(value).__module__.startswith("pyspark.pandas"):
+        name, fix = f"a pandas-on-Spark {name}", "Pass df.to_spark()."
     elif package in ("builtins", "numpy", "pandas"):
         fix = "Wrap it with pd.DataFrame(data, columns=[...])."
     else:

@@ -31,6 +31,14 @@ class TableSource(EagerSource):
             return pa.chunked_array([array])
         return array
 
+    def _filtered(self, mask: Any) -> Any:
+        # Arrow cannot filter views of strings.
+        schema = self.native.schema
+        plain = [
+            f.with_type(pa.large_string()) if f.type == pa.string_view() else f for f in schema
+        ]
+        return self.native.cast(pa.schema(plain)).filter(mask).cast(schema)
+
     def _with_array(self, name: str, array: pa.Array) -> Any:
         if name in self.names:
             return self.native.set_column(self.names.index(name), name, array)

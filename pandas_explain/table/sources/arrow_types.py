@@ -82,6 +82,8 @@ def as_series(column: pa.ChunkedArray) -> pd.Series:
         return _decimals(column)
     if pa.types.is_interval(stored):
         return _intervals(column.combine_chunks())
+    if kind_of_type(stored) == "date":
+        _refuse_infinite_dates(column)
     if getattr(stored, "tz", None):
         try:
             return column.to_pandas()
@@ -92,10 +94,20 @@ def as_series(column: pa.ChunkedArray) -> pd.Series:
     if kind == "text":
         text = column.cast(pa.large_string())
         return pd.Series(pd.arrays.ArrowStringArray(text), copy=False)
+    if kind == "other":
+        column[:0].to_pandas()  # This raises now for a type that pandas lacks, such as a union.
     cannot_be_nan = pa.types.is_integer(stored) or kind == "boolean"
     if kind == "other" or pa.types.is_decimal(stored) or (cannot_be_nan and column.null_count):
         return pd.Series(pd.arrays.ArrowExtensionArray(column), copy=False)
     return column.to_pandas(date_as_object=False)
+
+
+def _refuse_infinite_dates(column: pa.ChunkedArray) -> None:
+    """DuckDB stores `infinity` as the largest integer, which would pass for a far year."""
+    bits = column.type.bit_width
+    ends = pc.min_max(column.cast(f"int{bits}")).as_py().values()
+    if any(abs(end or 0) == 2 ** (bits - 1) - 1 for end in ends):
+        raise pa.ArrowInvalid("it holds infinite dates, which have no distance")
 
 
 def _categories(column: pa.ChunkedArray) -> pd.Series:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -144,6 +144,15 @@ class Source(ABC):
     def only(self, names: Sequence[Hashable]) -> Source:
         """The same rows, for steps that read no other columns. Per-row arguments stay."""
         return self
+
+    def fetching(self, names: Collection[Hashable]) -> Source:
+        """The same rows. If one query serves all passes, it fetches these columns too."""
+        return self
+
+    @property
+    def has_whole_rows(self) -> bool:
+        """Whether every column can be read without fetching the table again."""
+        return True
 
     def names_column(self, value: object) -> bool:
         """Whether a per-row argument is a column's name, not the values themselves."""

@@ -12,10 +12,12 @@ import pandas as pd
 import pyarrow as pa
 
 from ...core.arrays import Mask
+from ..cells.dtypes import Unreadable
 from ..parallel import serial_blas
 from .arrow_types import as_frame, as_series
 from .base import EMPTY, Partition, Source, empty_rows
 from .pandas import aligned
+from .unreadable import is_conversion_error, unreadable_columns
 
 T = TypeVar("T")
 S = TypeVar("S", bound="ColumnarSource")
@@ -31,15 +33,21 @@ class Reading:
     extras: Mapping[str, Hashable] = field(default_factory=dict)
     #: A row is empty if all of these are.
     empty_among: tuple[Hashable, ...] = ()
+    #: What stands for each cell of a column that the engine failed on. Copies share it.
+    unreadable: dict[Hashable, Unreadable] = field(default_factory=dict)
 
     def positions(self, names: Sequence[Hashable]) -> list[int]:
         """Where the needed columns lie among all those of the frame."""
         kept = names if self.kept is None else self.kept
         needed = {*kept, *self.extras.values(), *self.empty_among}
+        readable = [at for at, name in enumerate(names) if name not in self.unreadable]
         # Some engines find no rows when asked for no column.
-        return [at for at, name in enumerate(names) if name in needed] or [0][: len(names)]
+        return [at for at in readable if names[at] in needed] or readable[:1]
 
     def partition(self, frame: pd.DataFrame, alone: bool = True) -> Partition:
+        frame = frame.copy(deep=False)
+        for name, cell in self.unreadable.items():
+            frame[name] = pd.Series([cell] * len(frame), dtype=object)
         bare = Partition(frame, alone=alone)
         extras = dict(zip(self.extras, bare.columns(list(self.extras.values())), strict=True))
         if self.empty_among and ((empty := empty_rows(self.empty_among, bare)).any() or not alone):
@@ -86,6 +94,33 @@ class ColumnarSource(Source):
         """The source itself, since most of these frames are immutable."""
         return self
 
+    @abstractmethod
+    def _try_reading(self, positions: list[int]) -> object:
+        """Convert every row of these columns, only to see whether that fails."""
+
+    def _read(self, read: Callable[[list[int]], T]) -> T:
+        """Read the needed columns. If that fails, find those at fault and go on without them."""
+        names = self.names
+        positions = self.reading.positions(names)
+        try:
+            return read(positions)
+        except Exception as error:
+            if not is_conversion_error(error):
+                raise
+            suspects = self._asked_for(positions)
+            found = unreadable_columns(self._try_reading, suspects, error)
+            if not found or len(found) == len(suspects) > 1:
+                raise
+            if len(found) + len(self.reading.unreadable) == len(names):
+                at, message = found.popitem()
+                raise ValueError(f"Column {names[at]!r} is {Unreadable(message)}") from error
+        self.reading.unreadable.update({names[at]: Unreadable(why) for at, why in found.items()})
+        return self._read(read)
+
+    def _asked_for(self, positions: list[int]) -> list[int]:
+        """The columns that the engine is asked for when a pass needs these."""
+        return positions
+
 
 @dataclass(frozen=True, eq=False)
 class EagerSource(ColumnarSource):
@@ -104,12 +139,12 @@ class EagerSource(ColumnarSource):
     @abstractmethod
     def _with_array(self, name: str, array: pa.Array) -> Any: ...
 
-    def partition(self) -> Partition:
+    def _try_reading(self, positions: list[int]) -> pd.DataFrame:
         names = self.names
-        positions = self.reading.positions(names)
-        read = self.reading.partition(
-            as_frame(self._table(positions), [names[at] for at in positions])
-        )
+        return as_frame(self._table(positions), [names[at] for at in positions])
+
+    def partition(self) -> Partition:
+        read = self.reading.partition(self._read(self._try_reading))
         return replace(read, extras={**read.extras, **self.values})
 
     def reduce(self, step: Callable[[Partition], T], merge: Callable[[T, T], T]) -> T:
@@ -123,7 +158,10 @@ class EagerSource(ColumnarSource):
         return self._with_array(str(name), self._array(step, dtype))
 
     def where(self, step: Callable[[Partition], Mask]) -> Any:
-        return self.native.filter(self.series(step, bool, None))
+        return self._filtered(self.series(step, bool, None))
+
+    def _filtered(self, mask: Any) -> Any:
+        return self.native.filter(mask)
 
     def _array(self, step: Callable[[Partition], Any], dtype: Any) -> pa.Array:
         values = pd.Series(step(self.partition()), dtype=dtype, copy=False)

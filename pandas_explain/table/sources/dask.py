@@ -17,7 +17,7 @@ from dask.delayed import delayed
 from ...core.arrays import Mask
 from ..parallel import one_thread
 from .base import EMPTY, Partition, Source, empty_rows, on_index
-from .pandas import FrameSource
+from .pandas import FrameSource, whole_key
 
 T = TypeVar("T")
 
@@ -66,7 +66,7 @@ class DaskSource(Source):
     def with_column(self, step: Callable[[Partition], Any], dtype: Any, name: Hashable) -> Any:
         # In one task with its rows, since a shuffle that is run twice may order them differently.
         meta = self.frame._meta.copy()
-        meta[name] = pd.Series(dtype=dtype).array
+        meta[whole_key(meta, name)] = pd.Series(dtype=dtype).array
         add = functools.partial(_in_pandas, FrameSource.with_column, (step, dtype, name))
         return DaskSource(self.frame)._map(add, meta)
 

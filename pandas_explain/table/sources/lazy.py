@@ -93,6 +93,8 @@ class LazySource(ColumnarSource):
 
     #: What the frame is, for messages.
     called: ClassVar[str]
+    #: Whether a library parses our SQL and writes it anew before the engine sees it.
+    parses_sql: ClassVar[bool] = False
     has_row_order = False
 
     #: The first checksum of each choice of columns. Copies of the source share it.
@@ -126,14 +128,21 @@ class LazySource(ColumnarSource):
 
     def reduce(self, step: Callable[[Partition], T], merge: Callable[[T, T], T]) -> T:
         names = self.names
-        positions = self.reading.positions(names)
-        work = Pass([names[at] for at in positions], self.reading, step, merge)
+
+        def read(positions: list[int]) -> tuple[T, Checksum]:
+            work = Pass([names[at] for at in positions], self.reading, step, merge)
+            return self.run(work, positions) if positions else work.over([])
+
         with serial_blas():
-            summary, checksum = self.run(work, positions) if positions else work.over([])
+            summary, checksum = self._read(read)
         for earlier in list(self.checksums.values()):
             checksum.check_against(earlier)
         self.checksums.setdefault(checksum.names, checksum)
         return summary
+
+    def _try_reading(self, positions: list[int]) -> object:
+        names = self.names
+        return self.run(Pass([names[at] for at in positions], Reading(), bool, max), positions)
 
     def series(self, step: Callable[[Partition], Any], dtype: Any, name: Hashable) -> NoReturn:
         raise NoRowOrderError(

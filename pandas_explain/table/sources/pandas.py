@@ -35,7 +35,7 @@ class FrameSource(Source):
 
     def with_column(self, step: Callable[[Partition], Any], dtype: Any, name: Hashable) -> Any:
         frame = _copy(self.frame)
-        frame[name] = self.series(step, dtype, name).array
+        frame[whole_key(frame, name)] = self.series(step, dtype, name).array
         return frame
 
     def where(self, step: Callable[[Partition], Mask]) -> Any:
@@ -56,6 +56,13 @@ class FrameSource(Source):
 
     def snapshot(self) -> FrameSource:
         return FrameSource(replace(self.partition, frame=_copy(self.frame)))
+
+
+def whole_key(frame: pd.DataFrame, name: Hashable) -> Hashable:
+    """The name with an empty part for each further level of the frame's columns."""
+    parts = name if isinstance(name, tuple) else (name,)
+    missing = frame.columns.nlevels - len(parts)
+    return (*parts, *[""] * missing) if missing > 0 else name
 
 
 def _copy(frame: pd.DataFrame) -> pd.DataFrame:

@@ -22,7 +22,13 @@ from ..columns import (
 from .advice import MOST_STRAYS, advice, folded, lookalikes
 from .auto_scale import auto_scaled
 from .csv_mistakes import wrong_header, wrong_separator
-from .identifiers import coded_values, named_as_identifier, number_identifier, text_identifier
+from .identifiers import (
+    coded_values,
+    is_stored_index,
+    named_as_identifier,
+    number_identifier,
+    text_identifier,
+)
 from .statistics import Statistics
 from .survey import Survey, infinity_error
 from .tally import Tally
@@ -143,6 +149,8 @@ class Chooser:
         """The column to use, or why there is none. One that the user `named` is never an ID."""
         survey = self.survey
         surveyed = survey.columns[name]
+        if not named and is_stored_index(name):
+            return Unusable("identifier: the index that pandas stored")
         if surveyed.infinities > max(2, MOST_STRAYS * survey.rows):
             raise infinity_error(name)
         if not surveyed.present or (surveyed.spellings and not surveyed.spellings.rows):

@@ -36,10 +36,16 @@ _MOST_CODES = 30
 _POSTAL_NAME = re.compile(r"\b(?:zip|zip ?code|post(?:al)? ?code)$")
 
 
-def _words(name: Hashable) -> str:
+def name_words(name: Hashable) -> str:
+    """A column's name as words in lower case, with one space between them."""
     text = str(name[-1] or name[0] if isinstance(name, tuple) and name else name)
     text = re.sub(r"(?<=[^\WA-Z_])(?=[A-Z])|(?<=ID)(?=[A-Z][a-z])", " ", text)
     return " ".join(re.findall(r"[^\W_]+", text.lower()))
+
+
+def is_stored_index(name: Hashable) -> bool:
+    """Whether it is the name under which pandas or Dask writes an unnamed index to Parquet."""
+    return bool(re.fullmatch(r"__index_level_\d+__|__null_dask_index__", str(name)))
 
 
 def _named_like_a_key(words: str) -> bool:
@@ -52,7 +58,7 @@ def number_identifier(name: Hashable, stats: Statistics) -> str | None:
     # From 2**53 on every float is an integer, so such a column may be a long key read as floats.
     if not (stats.whole or stats.high >= 2**53) or (stats.low, stats.high) == (0, 1):
         return None
-    words = _words(name)
+    words = name_words(name)
     if _ID_NAME.search(words):
         return "identifier, by its name"
     if _POSTAL_NAME.search(words):
@@ -64,7 +70,7 @@ def number_identifier(name: Hashable, stats: Statistics) -> str | None:
 
 def coded_values(name: Hashable, stats: Statistics) -> tuple[int, ...]:
     """The few values, commonest first, of an integer column with a name like `region`."""
-    if not stats.whole or not _CATEGORY_NAME.search(_words(name)):
+    if not stats.whole or not _CATEGORY_NAME.search(name_words(name)):
         return ()
     values, counts = np.unique(stats.sketch.values.data, return_counts=True)
     ranked = values[np.argsort(-counts, kind="stable")]
@@ -92,7 +98,7 @@ def _numbers_the_rows(stats: Statistics) -> bool:
 
 def named_as_identifier(name: Hashable, tally: Tally, present: int) -> bool:
     """Whether a text or category column has an identifier's name, and many distinct values."""
-    words = _words(name)
+    words = name_words(name)
     varied = tally.distinct > 50 or tally.distinct / present > 0.5
     return varied and bool(_ID_NAME.search(words) or _named_like_a_key(words))
 

@@ -265,7 +265,9 @@ def _survey_column(
     if kind == "empty" or (kind != "number" and series.isna().all()):
         return ColumnSurvey("empty", 0), None
     if kind == "other":
-        return _unreadable(series.count(), cell_type=type(series.dropna().iloc[0]).__name__), None
+        if isinstance(cell := series.dropna().iloc[0], dtypes.Unreadable):
+            return _unreadable(series.count(), problem=repr(cell)), None
+        return _unreadable(series.count(), cell_type=type(cell).__name__), None
     try:
         values, details = _read_ordered(series, kind)
     except dtypes.MixedTimesError as error:
