@@ -218,6 +218,15 @@ def test_merged_clusters_are_named_by_what_their_parts_share_or_else_by_the_part
     assert names_in_order(ends) == ["Age 29 or less, or age over 69", "Age 30 to 69"]
 
 
+def test_clusters_that_no_cut_tells_apart_are_named_by_their_means():
+    cells = pd.MultiIndex.from_product([range(4)] * 2, names=["length", "balance"]).to_frame()
+    df = pd.concat([cells] * 5, ignore_index=True)
+    labels = np.where(df["length"] > df["balance"], "below", "above")
+    names = df.explain_cluster.explain(labels, max_leaves=8).suggest_names()
+    assert re.search("long length|low balance", names["below"].lower())
+    assert re.search("short length|high balance", names["above"].lower())
+
+
 def test_one_cluster():
     assert whole({"age": [20, 30, 30, 41]}).names == {0: "All rows"}
 

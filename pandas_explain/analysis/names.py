@@ -6,6 +6,7 @@ leaves of one parent have the same words before that.
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Hashable, Mapping
@@ -137,6 +138,7 @@ def _names(model: Model, top: int, limit: int) -> tuple[dict[Label, str], bool]:
             names[label] = _with_typical_trait(name, found[label])
         if len(model.tree.clusters[label]) > 1 and not name:
             names[label] = _alternatives(model, label, limit) or names[label]
+    names = {label: _with_difference(label, names, found) for label in names}
     rest = "all rows" if len(model.names) == 1 else "all others"
     names = {label: names[label] or rest for label in model.names if label in names}
     return names, any(group.is_cramped for group in groups)
@@ -206,6 +208,20 @@ def _with_typical_trait(name: str, found: Traits) -> str:
         is_new = not trait.in_rule and not any(_repeats(trait, other) for other in said)
         if is_new and trait.strength >= STANDS_OUT and len(longer) <= _BRIEF:
             return longer
+    return name
+
+
+def _with_difference(
+    label: Label, names: Mapping[Label, str], found: Mapping[Label, Traits]
+) -> str:
+    """Clusters of several leaves may have no cut that tells them apart, but a mean still can."""
+    name = names[label]
+    rivals = [other for other in names if other != label and names[other] == name]
+    shared = {trait.words for other in rivals for trait in found[other].values()}
+    least = _SHOWS if rivals else math.inf if name else STANDS_OUT / 2
+    for trait in found[label].values():
+        if not trait.in_rule and trait.words not in shared and trait.strength >= least:
+            return f"{name}, {trait.words}" if name else trait.words
     return name
 
 
