@@ -92,12 +92,12 @@ def _on_impossible_values(numbers: Numbers) -> Iterator[str]:
         if (bounds := plausible_range(column.name, stats)) is None:
             continue
         low, high = (column.text(column.parse(bound)) for bound in bounds)
-        ends = [stats.low] * (stats.low < bounds[0]) + [stats.high] * (stats.high > bounds[1])
-        values = in_words(column.text(end) for end in ends)
+        ends = [f"down to {column.text(stats.low)}"] * (stats.low < bounds[0])
+        ends += [f"up to {column.text(stats.high)}"] * (stats.high > bounds[1])
         code = f"df[{column.name!r}] = df[{column.name!r}].where({_as_numbers(column)}"
         yield (
-            f"{name_text(column.name)} holds {values}, while nearly all its values lie between "
-            f"{low} and {high}. If those outside are errors, make them missing and fit again: "
+            f"{name_text(column.name)} goes {in_words(ends)}, while nearly all its values lie "
+            f"between {low} and {high}. If those outside are errors, make them missing and fit again: "
             f"{code}.between({low}, {high}))"
         )
 

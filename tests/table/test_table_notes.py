@@ -57,7 +57,7 @@ def test_codes_are_blanked_only_in_their_own_columns(rng, stored):
 def test_impossible_values_are_named_and_only_they_are_blanked(rng, rows, name, low, high, errors):
     df = pd.DataFrame({name: [*errors, *rng.integers(low, high, rows)]})
     [note] = advice(df)
-    assert note.startswith(f"{name} holds {errors[0]}")
+    assert note.startswith(f"{name} goes ") and f" to {errors[0]}" in note
     assert np.flatnonzero(followed(df)[name].isna()).tolist() == list(range(len(errors)))
 
 

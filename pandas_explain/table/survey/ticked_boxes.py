@@ -8,6 +8,8 @@ from .tally import Tally
 
 # An option that fewer rows tick is a write-in.
 _RARE = 0.01
+# At least this share of the rows tick another number of boxes than most do.
+_VARIED = 0.1
 
 
 def separator_of_ticks(tally: Tally) -> str | None:
@@ -22,12 +24,11 @@ def separator_of_ticks(tally: Tally) -> str | None:
             rows.update(dict.fromkeys(ticked, counts[text]))
         options = {option for option, count in rows.items() if count >= _RARE * total}
         usual = [text for text, ticked in ticks.items() if ticked and ticked <= options]
-        # "Austin, TX" and "Smith, Jo" always have two parts.
-        varied = len({len(ticks[text]) for text in usual}) > 1
-        if (
-            varied
-            and len(usual) > len(options) > 2
-            and sum(map(counts.__getitem__, usual)) > total / 2
-        ):
+        by_size: Counter[int] = Counter()
+        for text in usual:
+            by_size[len(ticks[text])] += counts[text]
+        # "Austin, TX" and "Smith, Jo" always have two parts, and a write-in seldom has several.
+        varied = by_size.total() - max(by_size.values(), default=0) > _VARIED * total
+        if varied and len(usual) > len(options) > 2:
             return separator
     return None
