@@ -326,5 +326,6 @@ class ExplainCluster:
                     f"tree = df.explain_cluster.fit(k=5), then tree.{name}{call}."
                 )
         raise AttributeError(
-            f"df.explain_cluster has no {name!r}. It has segment, fit, from_rules, explain, sweep and rollup."
+            f"df.explain_cluster has no {name!r}. It has segment, fit, from_rules, explain, sweep "
+            "and rollup."
         )

@@ -135,12 +135,16 @@ class _Union:
 
     def _may_grow(self, box: Box, axis: int, cells: int) -> bool:
         """Whether the union still covers the box if that allows these cells on one axis."""
-        # Most growth is refuted by a single cell just outside the box, at one of its corners.
-        corner = self._all
+        # Most growth is refuted by a single cell just outside the box, at one of two corners.
+        lowest = highest = self._all
         for other, allowed in box.items():
-            corner &= self._all if other == axis else self._meeting(other, allowed & -allowed)
+            if other != axis:
+                present = allowed & ~self._axes[other].missing or allowed
+                lowest &= self._meeting(other, present & -present)
+                highest &= self._meeting(other, 1 << present.bit_length() - 1)
         for cell in bits(cells & self._axes[axis].next_to(box[axis])):
-            if not corner & self._meeting(axis, 1 << cell):
+            meeting = self._meeting(axis, 1 << cell)
+            if not (lowest & meeting and highest & meeting):
                 return False
         return cells == box[axis] or self._covers(box | {axis: cells & ~box[axis]})
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 from ..model.model import Model
-from ..model.tree import Label, Leaf, Node, RuleTree
+from ..model.tree import Label, RuleTree
 from ..table.rows import Rows
 from .edits import cluster_label, edited
 
@@ -34,14 +34,14 @@ def joined(model: Model, tree: RuleTree, labels: Sequence[Label]) -> RuleTree:
     merged = max(given or labels, key=lambda label: model.figures.clusters[label].rows)
     same = dict.fromkeys(labels, merged)
     return collapsed(
-        tree.with_clusters({label: same.get(label, label) for label in tree.clusters}), merged
+        tree.with_clusters({label: same.get(label, label) for label in tree.clusters}), [merged]
     )
 
 
-def collapsed(tree: RuleTree, label: Label) -> RuleTree:
-    """The tree less the splits that have only this cluster under them."""
-    nodes: dict[int, Node] = {at: tree.leaves[at] for at in tree.clusters[label]}
+def collapsed(tree: RuleTree, labels: Container[Label]) -> RuleTree:
+    """The tree less the splits that have only one of these clusters under them."""
+    nodes = {at: leaf for at, leaf in tree.leaves.items() if leaf.cluster in labels}
     for at, branch in reversed(tree.branches.items()):
-        if branch.left in nodes and branch.right in nodes:
-            nodes[at] = Leaf(label)
+        if branch.left in nodes and nodes[branch.left] == nodes.get(branch.right):
+            nodes[at] = nodes[branch.left]
     return tree.with_nodes(nodes)

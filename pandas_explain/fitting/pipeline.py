@@ -86,7 +86,7 @@ def fit_prepared(
             prepared,
             sample,
             settings,
-            _in_reading_order(tree),
+            in_reading_order(tree),
             centers,
             fixed=user_centers is not None,
         )
@@ -125,11 +125,11 @@ def explain_prepared(
     with serial_blas():
         centers = given_centers(prepared, OBJECTIVES[settings.objective], settings.k)
         tree = Grower(prepared, settings, sample, centers, within(report, 0.2, 0.9)).tree()
-        tree = _in_reading_order(tree).with_clusters(dict(enumerate(settings.given_labels)))
+        tree = in_reading_order(tree).with_clusters(dict(enumerate(settings.given_labels)))
         return model_of(prepared, sample, settings, tree, centers)
 
 
-def _in_reading_order(tree: RuleTree) -> RuleTree:
+def in_reading_order(tree: RuleTree) -> RuleTree:
     ids = {old: new for new, old in enumerate(tree.below())}
     nodes: dict[int, Node] = {}
     for old, new in ids.items():

@@ -160,7 +160,8 @@ class Model:
         """The fit's rows lack the outcomes, so that adding one cannot change the sample."""
         if all(column in rows.columns for column in columns):
             return rows
-        read = self.space.cuttable.columns if rows.source.in_memory else self.tree.columns
+        cut = self.space.cuttable.columns + self.space.written_columns
+        read = cut if rows.source.in_memory else self.tree.columns
         wanted = tuple(dict.fromkeys([*read, *columns]))
         wider: Rows = rows.memo("outcomes").setdefault(wanted, Rows(rows.source, wanted))
         return wider

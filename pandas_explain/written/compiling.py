@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 from functools import reduce
+from itertools import islice
 from operator import and_, or_
 from typing import NamedTuple, TypeAlias
 
@@ -20,8 +21,8 @@ from ..model.tree import ROOT, Branch, Leaf, Node, RuleTree
 from ..table.columns import GapColumn, RankColumn
 from .parsing import Expression, Group
 
-# A cut that divides no rule is sought among the conditions of so many rules.
-_MOST_RULES_TRIED = 20
+# A cut that divides no rule is sought in so many rules, and so many conditions of each.
+_MOST_TRIED = 20
 # Beyond this many steps, each of which holds a condition against a box, rules are refused.
 _MOST_WORK = 3_000_000
 
@@ -88,9 +89,9 @@ class _Compiler:
                 continue
             if size + 2 > 2 * MOST_LEAVES or self._work > _MOST_WORK:
                 raise ValueError(
-                    f"These rules overlap in too many ways for a tree of at most {MOST_LEAVES} "
-                    "leaves. Use fewer rules or conditions, or give each rule its own range or "
-                    "values of one column."
+                    f"These rules need a tree of over {MOST_LEAVES} leaves, or too long a search for "
+                    "one, as they overlap in many ways or list many numbers. Use fewer rules or "
+                    "conditions, or give each rule its own range or values of one column."
                 )
             name, left, split = self._best_cut(alternatives, box)
             nodes[at] = Branch(split, size, size + 1)
@@ -161,8 +162,8 @@ class _Compiler:
         A rule that is on both sides must be asked twice, which can double the leaves each time.
         """
         best = None
-        for place, alternative in enumerate(alternatives[:_MOST_RULES_TRIED]):
-            for test in _each_test(alternative.tests):
+        for place, alternative in enumerate(alternatives[:_MOST_TRIED]):
+            for test in islice(_each_test(alternative.tests), _MOST_TRIED):
                 name, cells = test.column, box[test.column]
                 for left, split in self._cuts(test, cells):
                     hulls = (other.hull.get(name, -1) & cells for other in alternatives)
@@ -172,8 +173,6 @@ class _Compiler:
                         return name, left, split
                     if best is None or (not place and divided < best[0]):
                         best = divided, name, left, split
-                if best is not None and self._work > _MOST_WORK:
-                    return best[1:]
         assert best is not None
         return best[1:]
 

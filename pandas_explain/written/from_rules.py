@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial, reduce
+from functools import partial
 from operator import add
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from ..core.arrays import Ints
 from ..editing.merging import collapsed
 from ..fitting.options import MOST_CLUSTERS, checked_settings, options_from
-from ..fitting.pipeline import model_of, sample_for
+from ..fitting.pipeline import in_reading_order, model_of, sample_for
 from ..fitting.preparing import Prepared, prepare, rows_for
 from ..fitting.progress import progress_bar
 from ..fitting.reference import first_centers
@@ -147,7 +147,7 @@ def _with_rows_in_each(
         )
     last = rest if sizes[rest] else rest - 1
     labels = {label: min(label, last) for label in tree.clusters}
-    return reduce(collapsed, range(last + 1), tree.with_clusters(labels))
+    return in_reading_order(collapsed(tree.with_clusters(labels), range(last + 1)))
 
 
 def _counts(tree: RuleTree, rule: RuleTree | None, size: int, block: Block) -> Ints:

@@ -24,7 +24,7 @@ from .comparisons import Comparisons, Subject
 
 MOST_CHARACTERS, MOST_NESTING = 100_000, 30
 # Bare text is sought no further than this, which keeps reading linear in a rule's length.
-_LONGEST_BARE = 1000
+_LONGEST_UNKNOWN, _LONGEST_FOLLOWER = 200, 12
 _SHOWN_AROUND = 40
 
 
@@ -65,6 +65,7 @@ class Parser:
     def __init__(self, name: str, text: str, comparisons: Comparisons) -> None:
         self._name, self._comparisons, self._at = name, comparisons, 0
         self._text = text.strip()
+        self._longest: dict[int, int] = {}
 
     def rule(self) -> Expression:
         if self._take(_ALL_ROWS):
@@ -162,7 +163,7 @@ class Parser:
         if word is None and (quoted := self._take(_QUOTED)):
             return _unquoted(quoted[0])
         if word is None:
-            words = self._bare_words(follower)
+            words = self._bare_words(follower, _LONGEST_UNKNOWN)
             word = next((w for w in words if w.count("(") == w.count(")")), "")
             if needed and (not word or word[0] in "\"'`"):
                 kind = "A column's name" if follower is _AFTER_NAME else "A value"
@@ -175,10 +176,13 @@ class Parser:
     def _known(self, known: Collection[str], follower: re.Pattern[str]) -> str | None:
         if not known or self._text.startswith('"', self._at):
             return None
-        return max((w for w in self._bare_words(follower) if w in known), key=len, default=None)
+        if id(known) not in self._longest:
+            self._longest[id(known)] = max(map(len, known))
+        words = self._bare_words(follower, self._longest[id(known)] + _LONGEST_FOLLOWER)
+        return max((word for word in words if word in known), key=len, default=None)
 
-    def _bare_words(self, follower: re.Pattern[str]) -> Iterator[str]:
-        for end in follower.finditer(self._text, self._at, self._at + _LONGEST_BARE):
+    def _bare_words(self, follower: re.Pattern[str], longest: int) -> Iterator[str]:
+        for end in follower.finditer(self._text, self._at, self._at + longest):
             yield self._text[self._at : end.start()].rstrip()
 
     def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
