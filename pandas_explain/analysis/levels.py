@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..summary.column_words import is_question, shortened
-from ..summary.yes_no import answers
 from ..table.columns import CategoryColumn, RankColumn
+from ..table.columns.yes_no import answers
 from .measures import recorded, yes_or_no
 
 # Values that say nothing without their column's name.

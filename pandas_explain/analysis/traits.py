@@ -20,7 +20,6 @@ from ..model.tree import ROOT, Label
 from ..model.wording import NO_WORDING
 from ..summary.column_words import column_words, is_question
 from ..summary.conditions import Span, plain_clause
-from ..summary.yes_no import answers
 from ..table.columns import (
     CategoryColumn,
     Column,
@@ -28,6 +27,7 @@ from ..table.columns import (
     OrderedColumn,
     RankColumn,
 )
+from ..table.columns.yes_no import answers
 from .levels import Levels
 from .measures import Measure, is_about_gaps, recorded, yes_or_no
 
