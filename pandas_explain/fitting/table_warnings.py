@@ -97,8 +97,8 @@ def _on_impossible_values(numbers: Numbers) -> Iterator[str]:
         code = f"df[{column.name!r}] = df[{column.name!r}].where({_as_numbers(column)}"
         yield (
             f"{name_text(column.name)} goes {in_words(ends)}, while nearly all its values lie "
-            f"between {low} and {high}. If those outside are errors, make them missing and fit again: "
-            f"{code}.between({low}, {high}))"
+            f"between {low} and {high}. If those outside are errors, make them missing and fit "
+            f"again: {code}.between({low}, {high}))"
         )
 
 

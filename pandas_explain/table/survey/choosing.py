@@ -19,7 +19,7 @@ from ..columns import (
     OrderedColumn,
     RankColumn,
 )
-from .advice import MOST_STRAYS, advice, folded, lookalikes
+from .advice import MOST_STRAYS, advice, folded, lookalikes, lost_answers
 from .auto_scale import auto_scaled
 from .csv_mistakes import wrong_header, wrong_separator
 from .identifiers import (
@@ -192,6 +192,8 @@ class Chooser:
             return Unusable("identifier, by its name")
         spellings = surveyed.spellings
         if spellings and (suggested := advice(name, spellings, surveyed.tally.distinct)):
+            if self.clean and (warning := lost_answers(name, spellings, suggested)):
+                return Unusable(warning, True)
             hint = "; clean=True reads it" if suggested.spelling and not self.clean else ""
             return Unusable(suggested.text.replace("; convert", f"{hint}; convert", 1), True)
         if reason := not named and identifier_reason(survey, name):
