@@ -94,6 +94,19 @@ def test_common_measures_have_their_words(column, low, high):
     assert names_in_order(tree) == [low, high]
 
 
+@pytest.mark.parametrize(
+    ("column", "none", "some"),
+    [
+        ("Discount", "No discount", "With discount"),
+        ("online_purchases", "No online purchases", "With online purchases"),
+        ("previous", "Zero previous", "Previous over 0"),
+    ],
+)
+def test_anything_above_zero_is_not_called_high(column, none, some):
+    tree = whole({column: [0, 0, 0, 0.01, 0.5, 40] * 8}).split(0, column, 0)
+    assert names_in_order(tree) == [none, some]
+
+
 def test_a_rating_is_neither_a_count_nor_a_number_of_days():
     for column in ("movies", "recency"):
         tree = whole({column: [1, 2, 3, 4, 5] * 8}).split(0, column, 3)

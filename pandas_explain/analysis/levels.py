@@ -57,7 +57,8 @@ class Levels:
         if len(codes) == 1 and form == "{}" and yes is not None:
             return yes_or_no(self.name, yes)
         said = form.format(" or ".join(values))
-        return said if self.clear.issuperset(codes) else f"{self.name}: {said}"
+        is_clear = self.clear.issuperset(codes) and not form.startswith("not ")
+        return said if is_clear else f"{self.name}: {said}"
 
     def within(self, ranks: Sequence[int]) -> str:
         """Some of a scale's levels, in rising order."""

@@ -69,18 +69,29 @@ class Measure(NamedTuple):
             return cls(name, things, None)
         return cls(name, things, _ends(column, name, things, is_rating))
 
+    @property
+    def _is_noun(self) -> bool:
+        name = self.name
+        return bool(self.things or _MONEY.search(name) or _NOUN.fullmatch(name) or _is_plural(name))
+
+    @property
+    def above_zero(self) -> str:
+        """The opposite of "no discount". "High" would overstate the rows that have very little."""
+        return f"with {self.things or self.name}" if self._is_noun else f"{self.name} over 0"
+
     def exactly(self, value: str) -> str:
         name, things = self.name, self.things
         if value == "0":
-            is_noun = things or _MONEY.search(name) or _NOUN.fullmatch(name)
-            return f"no {things or name}" if is_noun else f"zero {name}"
+            return f"no {things or name}" if self._is_noun else f"zero {name}"
         if things and value != "1":
             return f"{value} {things}"
-        return (
-            f"1 {things[:-1]}"
-            if things and re.fullmatch(r"\w+[^e]s", things)
-            else f"{name}: {value}"
-        )
+        if things and re.fullmatch(r"\w+[^e]s", things):
+            return f"1 {things[:-1]}"
+        return f"{name}: {value}" if " " in name or name[-1:].isdigit() else f"{name} {value}"
+
+
+def _is_plural(words: str) -> bool:
+    return bool(re.search(r"\b[a-z]{2,}[^isuao'](?<!ic)s$", words))
 
 
 def _counted(name: str, may_be_count: bool) -> str | None:
@@ -90,7 +101,7 @@ def _counted(name: str, may_be_count: bool) -> str | None:
     first, head = phrase[0], phrase[-1]
     if re.fullmatch(_TIME_UNITS, first) or re.fullmatch(_TIME_UNITS, head):
         return name
-    is_plural = _COUNTED.fullmatch(head) or re.fullmatch(r"[a-z]{2,}[^isuao'](?<!ic)s", head)
+    is_plural = _COUNTED.fullmatch(head) or _is_plural(head)
     return name if may_be_count and is_plural and not _MONEY.fullmatch(head) else None
 
 

@@ -208,6 +208,9 @@ class Describer:
         observed = self.model.figures.observed.get(column.name)
         ends = (observed and observed.extremes) or ()
         only = next((end for end in ends if abs(mean - end) <= 1e-9 * column.spread), span.only)
+        starts_at_zero = ends[:1] == (0,) and held.high is None and held.low == 0
+        if starts_at_zero and only is None and not held.holds(0):
+            return measure.above_zero, True
         if only == 0 or measure.things:
             # "No savings" and "visits over 5" have no use for a unit.
             span = replace(span, wording=NO_WORDING)
