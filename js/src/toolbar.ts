@@ -6,8 +6,8 @@ import { icon, iconButton } from "./icons";
 import { type Part, type Store, touches } from "./store";
 
 const WORDS = {
-  variation: "of the variation accounted for",
-  agreement: "of rows agree with their label",
+  variation: () => "of the variation accounted for",
+  agreement: (rows: string) => `of ${rows} agree with their label`,
 };
 
 const OFFERS = {
@@ -65,7 +65,7 @@ export function createToolbar(store: Store, downloadPicture: () => void): Part {
     setChildren(
       quality,
       html("b", { "data-test": "score" }, score),
-      html("span", {}, WORDS[measure]),
+      html("span", {}, WORDS[measure](store.view.rows_are)),
       score_change && html("span", chip, score_change.text),
     );
   }

@@ -81,14 +81,12 @@ class Wording:
     def amount(self, column: Hashable, number: str) -> str:
         """A number's text with its unit, as in "-$1,200" and "1 month"."""
         before, after = self.affixes(column)
-        digits = number.lstrip("-−")
-        if not digits[:1].isdigit():
-            return number
+        sign, digits = "-" * number.startswith("-"), number.removeprefix("-")
         if self.lacks_a_cent(column, digits):
             digits += "0"
         # Short units, such as ms and lbs, are abbreviations.
         after = singular(after) if digits == "1" and len(after.strip()) > 3 else after
-        return number[: number[:1] in "-−"] + before + digits + after
+        return sign + before + digits + after
 
 
 NO_WORDING = Wording()

@@ -7,13 +7,11 @@ It is true of the table's rows, where a missing value meets no comparison. The e
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..axes.bins import with_commas
 from ..messages import in_words
 from ..model.conditions import Among, Condition, Range
 from ..model.model import Model
@@ -32,12 +30,11 @@ from ..table.columns import (
     OrderedColumn,
     RankColumn,
 )
-from .formats import threshold_text, visible
+from .formats import amount_text, threshold_text, visible
 
 # So many values are always listed. More are listed only if they are fewer than the others.
 _FEW_VALUES = 3
 _MOST_VALUES_IN_WORDS = 8
-_NUMBER = re.compile(r"-?\d[\d.e+-]*")
 
 
 @dataclass(frozen=True)
@@ -118,9 +115,7 @@ class Span:
     def test(self) -> str:
         """The text without the column's name, for a label that gives the name apart."""
         tests = self.bounds.tests if self.only is None else [f"= {self.column.text(self.only)}"]
-        text, name = " and ".join(tests), self.column.name
-        if name in self.wording.units:
-            text = _NUMBER.sub(lambda found: self.wording.amount(name, with_commas(found[0])), text)
+        text = amount_text(self.wording, self.column.name, " and ".join(tests))
         return text + " or missing" * self.or_missing
 
     @property
@@ -154,7 +149,7 @@ class Span:
         return in_words(map(self._amount, numbers), _MOST_VALUES_IN_WORDS, "or")
 
     def _amount(self, number: Number) -> str:
-        return self.wording.amount(self.column.name, threshold_text(self.column, number))
+        return amount_text(self.wording, self.column.name, threshold_text(self.column, number))
 
     def _ends_in_words(self) -> str:
         bounds, low, high = self.bounds, self.bounds.low, self.bounds.high

@@ -92,15 +92,19 @@ class Feature:
         return name if self.value is None else f"{name}: {self.value}"
 
     @property
+    def title(self) -> str:
+        """`label` with a capital, if it is in the user's words."""
+        return self.wording.opening(self.column.name, self.label)
+
+    @property
     def heading(self) -> str:
-        """For plots and the widget: `label` if the user gave words for the column, else `text`."""
-        return self.label if self.column.name in self.wording.columns else self.text
+        """For plots and the widget: `title` if the user gave words for the column, else `text`."""
+        return self.title if self.column.name in self.wording.columns else self.text
 
     @property
     def subject(self) -> str:
-        """`label` at the start of a sentence, or as a heading."""
-        opening = self.wording.opening(self.column.name, self.label)
-        return opening if self.is_share else f"Average {self.label}"
+        """What the figure is, at the start of a sentence."""
+        return self.title if self.is_share else f"Average {self.label}"
 
     @property
     def is_date(self) -> bool:

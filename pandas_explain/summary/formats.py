@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import Any, TypeAlias
@@ -21,6 +22,7 @@ from ..table.columns import DurationColumn, NumberColumn, OrderedColumn
 Format: TypeAlias = Callable[[Any, int], str]
 
 NO_VALUE = "–"
+_NUMBER = re.compile(r"-?\d(?:,?\d|\.\d|e[+-]?\d)*")
 # Numbers in this range are likely to be years, which take no comma.
 _YEARS = (1800, 2100)
 
@@ -94,12 +96,19 @@ def mean_format(means: Sequence[Any]) -> Format:
     return lambda value, more_digits: NO_VALUE if pd.isna(value) else write(value, more_digits)
 
 
+def amount_text(wording: Wording, name: Hashable, text: str) -> str:
+    """A number, or a test such as "> 2000", with its unit. It is then no year, and takes commas."""
+    if name not in wording.units:
+        return text
+    return _NUMBER.sub(lambda number: wording.amount(name, with_commas(number[0])), text)
+
+
 def with_unit(write: Format, wording: Wording, name: Hashable) -> Format:
     def write_amount(value: Any, more_digits: int) -> str:
         text = write(value, more_digits)
         if wording.lacks_a_cent(name, text):
             text = write(value, more_digits + 1)
-        return wording.amount(name, text)
+        return amount_text(wording, name, text)
 
     return write_amount if name in wording.units else write
 

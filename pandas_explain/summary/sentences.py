@@ -31,7 +31,12 @@ def reworded(sentence: str, model: Model) -> str:
     words |= {name: name for name in model.names.values()}
     known = "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
     pattern = rf"""(?<!\w)'[^']*'|"[^"]*"|(?<![\w.])(?:{known})(?![\w=(\[])"""
-    return re.sub(pattern, lambda found: words.get(found[0], found[0]), sentence)
+
+    def replaced(found: re.Match[str]) -> str:
+        text = words.get(found[0], found[0])
+        return text if found.start() else wording.opening(found[0], text)
+
+    return re.sub(pattern, replaced, sentence)
 
 
 def price_sentence(model: Model) -> str:

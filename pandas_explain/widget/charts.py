@@ -49,7 +49,7 @@ def chart(routed: Routed, node: int) -> Json | None:
         drawn["notes"].append(f"Grey stands for the smallest {count_text(pooled, 'cluster')}.")
     if len(rows) < sizes[node].rows:
         drawn["notes"].append(
-            f"The bars are drawn from a sample of {count_text(len(rows), 'row')}."
+            f"The bars are drawn from a sample of {routed.model.wording.count(len(rows))}."
         )
     return drawn
 

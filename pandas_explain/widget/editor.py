@@ -167,7 +167,9 @@ def _cautioned(before: Step, after: Step) -> Step:
             at = old.tree.clusters[label][0]
             while at not in new.tree.leaves:
                 at = old.tree.parents[at]
-            cautions[label] = f"“{name}” is gone: its rows joined {node_words(new, at)}."
+            cautions[label] = (
+                f"“{name}” is gone: its {new.wording.rows} joined {node_words(new, at)}."
+            )
         elif (has := new.figures.clusters[label].rows) != had:
             cautions[label] = (
                 f"“{name}” went from {count_text(had)} to {new.wording.count(has)}, "

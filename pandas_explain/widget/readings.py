@@ -41,13 +41,8 @@ def outcome_headings(summary: Summary) -> list[Json]:
     columns = [feature.column for feature in summary.outcomes]
     order = sorted(range(len(columns)), key=lambda at: columns[:at].count(columns[at]))
     on_cards = order[:_MOST_OUTCOMES_ON_CARDS]
-    worded = summary.wording.columns
     return [
-        {
-            "label": feature.label if feature.column.name in worded else feature.text,
-            "whole": feature.overall_text,
-            "on_cards": at in on_cards,
-        }
+        {"label": feature.heading, "whole": feature.overall_text, "on_cards": at in on_cards}
         for at, feature in enumerate(summary.outcomes)
     ]
 
@@ -70,7 +65,9 @@ def differences(summary: Summary) -> dict[int, Json]:
         shown = [columns[at][gaps[at][:, place].argmax()] for at in order]
         found[node] = {
             "differences": [_difference(feature, place) for feature in shown],
-            "differences_note": None if node == ROOT else _note(differing, len(columns)),
+            "differences_note": None
+            if node == ROOT
+            else _note(differing, len(columns), summary.wording.rows),
         }
     return found
 
@@ -84,9 +81,9 @@ def _difference(feature: Feature, place: int) -> Json:
     }
 
 
-def _note(differing: int, columns: int) -> str | None:
+def _note(differing: int, columns: int, rows: str) -> str | None:
     if not differing:
-        return "No column differs from all rows beyond chance."
+        return f"No column differs from all {rows} beyond chance."
     if differing > _MOST_DIFFERENCES:
         return f"The {_MOST_DIFFERENCES} largest of {differing} differences beyond chance."
     if differing < columns:

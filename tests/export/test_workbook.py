@@ -66,7 +66,7 @@ def test_segments_hold_real_numbers_with_formats_and_colours(churn, written):
             "Average fee": df["fee"][members].mean(),
             "Share of all customers with churn": members[left].mean(),
             "Fee of customers with churn": df["fee"][members & left].sum(),
-            "Share of that fee": df["fee"][members & left].sum() / df["fee"][left].sum(),
+            "Share of that total": df["fee"][members & left].sum() / df["fee"][left].sum(),
         }
         assert {key: line[key].value for key in expected} == pytest.approx(expected)
         assert line["Rule"].value == tree.plain_rules[label]

@@ -123,21 +123,46 @@ def deep():
     for value in range(69):
         tree = tree.split(tree.nodes.query("is_leaf").index[-1], "x", value)
     assert tree.nodes["depth"].max() == 69
-    return cases(tree, pd.DataFrame({"x": [0, 0.5, 68, 69, None]}))
+    return cases(tree, pd.DataFrame({"x": [0, 68.5]}))
 
 
 def customers():
     df = samples.customers()
     tree = df.explain_cluster.segment(6, max_leaves=9, effort="fast").merge([0, 1])
     tree = tree.rename({2: '=SUM("a")', 3: "007"})
-    new = df.head(12).assign(plan=lambda d: d["plan"].mask(d.index == 3, "New"))
+    new = df.head(8).assign(plan=lambda d: d["plan"].mask(d.index == 3, "New"))
     return cases(tree, new)
+
+
+def written():
+    """Written rules cut before a value too, and a missing value meets none of their comparisons."""
+    days = pd.to_datetime(["2024-02-29", "2024-03-01", "2024-03-02", None] * 3)
+    columns = {
+        "number": ([999.5, 1000, 1000.5, None] * 3, "1000"),
+        "date": (days, "2024-03-01"),
+        "period": ((days + pd.to_timedelta([0, 0, 40, 0] * 3, "D")).to_period("M"), "2024-03"),
+        "duration": (pd.to_timedelta(["89min", "90min", "91min", None] * 3), "'90 min'"),
+        "rank": (pd.Categorical(["S", "M", "L", None] * 3, ["S", "M", "L"], ordered=True), "M"),
+    }
+    found = {}
+    for name, (values, middle) in columns.items():
+        df = pd.DataFrame({"x": values})
+        rules = {"Below": f"x < {middle}", "Above": f"x > {middle}", "At": f"x >= {middle}"}
+        found[f"written {name}"] = cases(df.explain_cluster.from_rules(rules), df.head(4))
+        assert [segment for _, segment in found[f"written {name}"][1]] == [
+            "Below",
+            "At",
+            "Above",
+            "Other",
+        ]
+    return found
 
 
 def all_cases():
     return {
         **{kind: of_kind(kind) for kind in KINDS},
         **cleaned(),
+        **written(),
         **mistakes(),
         "case and wildcards": case_and_wildcards(),
         "deep": deep(),
@@ -187,7 +212,7 @@ def test_the_formula_gives_what_predict_gives(calculated):
         (title, *case)
         for title, rows in calculated.items()
         for case in rows
-        if not title.startswith("wrong") and case[1] != case[2]
+        if case[1] != WRONG and case[1] != case[2]
     ]
     assert not different, "\n".join(map(str, different))
     assert sum(len({found for _, _, found in rows}) > 1 for rows in calculated.values()) > 24

@@ -28,7 +28,7 @@ export function createPanel(store: Store): Part {
         children && splitSection(store),
         store.canReshape && (children ? pruneAction(store) : leafActions(store)),
         differences(data),
-        !parent && children && hint("Select a split or a cluster to see what sets its rows apart."),
+        !parent && children && hint("Select a split or a cluster to see what sets it apart."),
       );
       element.scrollTop = scrolled;
       if (topics.has("renaming")) element.querySelector("input")?.select();

@@ -85,7 +85,7 @@ function suggestions(store: Store, { column, outcome }: Search): HTMLElement {
     return hint(
       store.view.measure === "agreement"
         ? `Giving the smaller side another label raises no agreement, on ${where}.`
-        : `No split of these rows was found on ${where}.`,
+        : `No split of these ${store.view.rows_are} was found on ${where}.`,
     );
   }
   const measure = format.MEASURES[store.view.measure];

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
+from ...model.model import Model
 from ...model.rule import Term
 from ...model.splits import Split, ThresholdSplit
 from ...model.tree import Label, RuleTree
+from ...summary.formats import amount_text
 from ...table.columns import NumberColumn, RankColumn
 from .scales import Scale, Span
 
@@ -28,10 +30,10 @@ class DrawnCut(NamedTuple):
         return [(end, self.at) if self.axis else (self.at, end) for end in self.across]
 
 
-def cuts_of(tree: RuleTree, scales: tuple[Scale, Scale]) -> list[DrawnCut]:
+def cuts_of(model: Model, scales: tuple[Scale, Scale]) -> list[DrawnCut]:
     """The nearest to the root first. Dashed lines that overlap are joined, or they look solid."""
     lines: dict[DrawnCut, list[Span]] = {}
-    for cut in _each_cut(tree, scales):
+    for cut in _each_cut(model, scales):
         lines.setdefault(cut._replace(across=(0, 0)), []).append(cut.across)
     return [line._replace(across=span) for line, spans in lines.items() for span in _joined(spans)]
 
@@ -46,7 +48,8 @@ def _joined(spans: list[Span]) -> list[Span]:
     return joined
 
 
-def _each_cut(tree: RuleTree, scales: tuple[Scale, Scale]) -> Iterator[DrawnCut]:
+def _each_cut(model: Model, scales: tuple[Scale, Scale]) -> Iterator[DrawnCut]:
+    tree = model.tree
     for at, branch in sorted(tree.branches.items(), key=lambda item: tree.depths[item[0]]):
         split, path = branch.split, tree.paths[at]
         for axis, scale in enumerate(scales):
@@ -58,16 +61,16 @@ def _each_cut(tree: RuleTree, scales: tuple[Scale, Scale]) -> Iterator[DrawnCut]
             )
             for place, across in product(sorted(left & right), scales[1 - axis].spans_under(path)):
                 beside_lane = scale.lane and place in scale.lane
-                text = "" if beside_lane else _text(split)
+                text = "" if beside_lane else _text(model, split)
                 yield DrawnCut(axis, place, across, _in_plane(path, scales), text)
 
 
-def _text(split: Split) -> str:
+def _text(model: Model, split: Split) -> str:
     column = split.column
     ticked = isinstance(column, RankColumn) or (isinstance(column, NumberColumn) and column.flag)
     if ticked or not isinstance(split, ThresholdSplit):
         return ""
-    return split.sides[1].tests[0]
+    return amount_text(model.wording, column.name, split.sides[1].tests[0])
 
 
 def regions_of(tree: RuleTree, scales: tuple[Scale, Scale]) -> Iterator[tuple[Label, Span, Span]]:

@@ -53,7 +53,7 @@ def plot_regions(model: Model, rows: Rows, ax: Axes | None, columns: object) -> 
     rng = np.random.default_rng(0)
     first, *others = (scale_of(column, block[column], model, rng) for column in chosen)
     scales = first, others[0] if others else Strip(len(block), rng)
-    cuts = cuts_of(tree, scales)
+    cuts = cuts_of(model, scales)
     ticks = [text for scale in scales for text in (scale.title, *scale.tick_labels)]
     lettering = Lettering([*model.names.values(), *ticks, model.wording.rows])
 

@@ -149,7 +149,7 @@ def _draw_sizes(table: _Table, left: float, width: float, total: int) -> None:
 def _draw_outcome(table: _Table, left: float, width: float, outcome: Measure) -> None:
     sheet, font, feature = table.sheet, table.font, outcome.feature
     table.heading(
-        left, width, feature.label, f"share of {table.rows}" if feature.is_share else "average"
+        left, width, feature.title, f"share of {table.rows}" if feature.is_share else "average"
     )
     figures = [marked(cell.text, cell.side) for cell in outcome.cells]
     start = left + max(table.lettering.width(text, font, bold=True) for text in figures) + 6

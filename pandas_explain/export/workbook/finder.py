@@ -15,7 +15,7 @@ from ...table.sources import source_of
 from .formulas import UNSEEN, WRONG, Question, Workings, cluster_number, question
 from .sheet import GREY, HEADER, TEXT, Formula, Sheet, Style, filled, lines_of
 
-_WIDTHS = (30, 44, 52)
+_WIDTHS = (30, 44, 62)
 # Lines are counted from 0, and the addresses in formulas from 1.
 _FIRST_ANSWER = 4
 _ANSWER: Style = TEXT | {"bg_color": "#fff9e5", "border": 1, "border_color": "#c9b977"}

@@ -31,7 +31,7 @@ class _Column(NamedTuple):
     heading: str
     #: For each cluster, and then for all rows.
     cells: list[Cell]
-    width: int = 12
+    width: int = 13
 
 
 def write_segments(sheet: Sheet, summary: Summary) -> None:
@@ -79,8 +79,8 @@ def _columns(summary: Summary) -> Iterator[_Column]:
             [*stake.totals.tolist(), float(stake.totals.sum())], stake.total_texts, strict=True
         )
         cells: list[Cell] = [(total, _number_style(text, affixes)) for total, text in totals]
-        yield _Column(capitalised(f"{amount} of {those}"), cells, 16)
-        yield _shares(f"Share of that {amount}", stake.shares.tolist())._replace(width=14)
+        yield _Column(capitalised(f"{amount} of {those}"), cells, 18)
+        yield _shares("Share of that total", stake.shares.tolist())
     words = [rule_words(summary.alternatives[cluster.label], wording) for cluster in clusters]
     yield _Column("Who is in it", [(text, TEXT) for text in (*words, None)], 44)
     rules = (*summary.rule_texts(exact=False).values(), None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import operator
 from collections.abc import Sequence
 from functools import partial
@@ -15,10 +16,11 @@ from ...summary import Summary
 from ...table.block import Block
 from ...table.cells.dtypes import kind_of, plain
 from ...table.sources import Partition, Source
-from .sheet import TEXT, Sheet, Style, filled
+from .sheet import FIGURE, TEXT, Sheet, Style, filled
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
-_NARROWEST, _WIDEST = 10, 45
+_NARROWEST, _WIDEST = 10, 60
+_LEFT: Style = {"align": "left", "indent": 1}
 
 
 def write_rows(sheet: Sheet, summary: Summary, source: Source) -> None:
@@ -39,15 +41,21 @@ def write_rows(sheet: Sheet, summary: Summary, source: Source) -> None:
     names = [cluster.name for cluster in summary.clusters]
     samples = [names, *(series.iloc[:1000].tolist() for series in columns)]
     sheet.set_widths(list(map(_width, [heading, *headings], samples)))
-    sheet.header([(text, TEXT) for text in (heading, *headings)])
+    styles = [_LEFT, *map(_style, columns)]
+    sheet.header(
+        [
+            (text, TEXT if style is _LEFT else FIGURE)
+            for text, style in zip([heading, *headings], styles, strict=True)
+        ]
+    )
     sheet.page.autofilter(0, 0, len(frame), len(columns))
-    fills = [sheet.format(filled(cluster.color)) for cluster in summary.clusters]
-    formats = [sheet.format(_style(series)) for series in columns]
+    fills = [sheet.format(filled(cluster.color) | _LEFT) for cluster in summary.clusters]
+    formats = list(map(sheet.format, styles))
     lines = zip(np.concatenate(places), *columns, strict=True)
     for row, (place, *values) in enumerate(lines, 1):
         sheet.write(row, 0, names[place], fills[place])
-        for column, value in enumerate(values):
-            sheet.write(row, column + 1, value, formats[column])
+        for column, value in enumerate(values, 1):
+            sheet.write(row, column, value, formats[column])
 
 
 def _placed(tree: RuleTree, partition: Partition) -> list[tuple[pd.DataFrame, Ints]]:
@@ -63,9 +71,9 @@ def _check_size(size: int, most: int, what: str) -> None:
 
 
 def _width(heading: str, values: Sequence[object]) -> int:
-    # A heading needs room for its filter button, and Excel shows 11 characters of a fraction.
-    lengths = (len(f"{value:.10g}" if isinstance(value, float) else str(value)) for value in values)
-    return min(max(_NARROWEST, len(heading) + 5, max(lengths, default=0) + 2), _WIDEST)
+    lengths = (len(f"{value:.8g}" if isinstance(value, float) else str(value)) for value in values)
+    # A heading needs room for its filter button.
+    return min(max(_NARROWEST, len(heading) + 6, max(lengths, default=0) + 4), _WIDEST)
 
 
 def _style(series: pd.Series) -> Style:
@@ -73,8 +81,14 @@ def _style(series: pd.Series) -> Style:
     if kind == "category":
         return _style(series.cat.categories.to_series())
     if kind == "date":
-        has_clock = any(
-            getattr(moment, "hour", 0) or getattr(moment, "minute", 0) for moment in series.dropna()
-        )
+        moments = (cell for cell in series.dropna() if isinstance(cell, datetime.datetime))
+        has_clock = any(moment.time() != datetime.time() for moment in moments)
         return {"num_format": "yyyy-mm-dd" + " hh:mm:ss" * has_clock}
-    return {"num_format": "[h]:mm:ss"} if kind == "duration" else {}
+    if kind == "duration":
+        return {"num_format": "[h]:mm:ss"}
+    if series.dtype.kind == "f":
+        # A ratio would show 15 digits. Its cell keeps them, and shows those that matter.
+        numbers = series.dropna().astype(float).abs()
+        if (numbers != numbers.round(6)).any() and 0.01 <= numbers.median() < 1e12:
+            return {"num_format": "#,##0.00" if numbers.median() >= 1 else "0.0000"}
+    return {} if kind == "number" else _LEFT

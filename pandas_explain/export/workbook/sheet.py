@@ -26,7 +26,7 @@ _LINE_HEIGHT, _PADDING, _TALLEST_ROW = 15, 7, 409
 GREY = "#666666"
 BODY: Style = {"valign": "vcenter", "text_wrap": True, "bottom": 1, "bottom_color": "#dddddd"}
 TEXT: Style = BODY | {"align": "left", "indent": 1}
-FIGURE: Style = BODY | {"align": "right"}
+FIGURE: Style = BODY | {"align": "center"}
 HEADER: Style = {"bold": True, "bg_color": "#26323f", "font_color": "#ffffff"}
 NOTE: Style = {"font_color": GREY, "valign": "vcenter", "text_wrap": True}
 
