@@ -5,6 +5,7 @@ Only the chosen k gets a tree. The choice compares k-means clusterings of a smal
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +13,7 @@ import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import pdist, squareform
 
-from ..core.arrays import Floats, Ints
+from ..core.arrays import Floats, Ints, Mask
 from ..core.centers import lloyd
 from ..core.objectives import OBJECTIVES
 from ..core.objectives.base import Batch
@@ -28,7 +29,7 @@ _USEFUL_KS = range(3, 9)
 # Separation is the distance between two centres, over the sum of their groups' standard deviations
 # along that line. The two halves of a normal distribution score 1.3, those of a uniform one 1.7,
 # and groups that are 5 standard deviations apart 2.5.
-_CLEAR_SEPARATION = 2.2
+_CLEAR_SEPARATION, _NEAR_SEPARATION = 2.2, 1.5
 # A few rows can stand apart by chance, so a pair of groups needs a further separation of this
 # number divided by the rows of the smaller one.
 _SMALL_GROUP_MARGIN = 5
@@ -46,6 +47,8 @@ _LEAST_SHARE, _MOST_SHARE = 0.003, 0.92
 _PENALTY_PER_STEP = 0.12
 # No segment should be tiny or hold most rows.
 _USEFUL_SHARES = (0.04, 0.55)
+# From this many coordinates on, a matrix product is the quicker way to all distances.
+_WIDE = 24
 
 
 @dataclass(frozen=True)
@@ -58,17 +61,28 @@ class Clusterings:
 
     @cached_property
     def _distances(self) -> Floats:
-        return np.asarray(pdist(self.sample.points.dense()))
+        rows = self.sample.points.dense()
+        if rows.shape[1] < _WIDE:
+            return np.asarray(squareform(pdist(rows)))
+        norms = self.sample.points.squared_norms
+        squares = np.maximum(norms + norms[:, None] - 2 * (rows @ rows.T), 0)
+        np.fill_diagonal(squares, 0)
+        return np.asarray(np.sqrt(squares))
 
     @cached_property
     def labels(self) -> dict[int, Ints]:
-        """Ward's linkage, which finds small groups too, refined by k-means."""
+        """Ward's linkage, which finds small groups too, refined by k-means.
+
+        A k beyond the useful ones is left out unless its groups come near to being separate.
+        """
         kmeans, points, weights = OBJECTIVES["kmeans"], self.sample.points, self.sample.weights
         if self.most < 2 or not self._distances.any():
             return {}
-        merges, found = linkage(self._distances, "ward"), {}
+        merges, found = linkage(squareform(self._distances, checks=False), "ward"), {}
         for k in range(2, min(self.most, len(points)) + 1):
             labels = fcluster(merges, k, "maxclust") - 1
+            if k > _USEFUL_KS[-1] and max(self._separations(labels)) < _NEAR_SEPARATION:
+                continue
             centers = kmeans.centers(Batch(points, weights, labels), labels.max() + 1)
             labels = lloyd(kmeans, points, weights, centers, 10, 1e-3)[1]
             if np.bincount(labels, weights, k).all():
@@ -101,16 +115,12 @@ class Clusterings:
     def _shares(self, k: int) -> Floats:
         return np.bincount(self.labels[k], self.sample.weights) / self.sample.weights.sum()
 
-    @cached_property
-    def _distance_matrix(self) -> Floats:
-        return np.asarray(squareform(self._distances))
-
     def _silhouettes(self, k: int) -> tuple[float, float]:
         # A sample row merges its duplicates, which count as neighbours at distance 0. One copy's
         # weight, with the undrawn rows that it represents, is the row itself and does not count.
         weights = self.sample.weights
         self_weights = weights / np.maximum(self.sample.drawn, 1)
-        return silhouettes(self._distance_matrix, self.labels[k], weights, self_weights)
+        return silhouettes(self._distances, self.labels[k], weights, self_weights)
 
     def _is_clear(self, k: int) -> bool:
         points, shares = self.sample.points, self._shares(k)
@@ -118,8 +128,10 @@ class Clusterings:
             return False
         # One group for each combination of a few categories is separate, but is no finding.
         one_per_row = k == len(points) > _USEFUL_KS[-1]
-        in_all_columns = not one_per_row and self._is_separate(k, np.arange(points.width))
-        in_continuous = self._is_separate(k, self._continuous)
+        in_all_columns, in_continuous = (
+            s >= _CLEAR_SEPARATION for s in self._separations(self.labels[k])
+        )
+        in_all_columns &= not one_per_row
         if not in_all_columns and not in_continuous:
             return False
         worst = self._silhouettes(k)[1]
@@ -128,42 +140,46 @@ class Clusterings:
         return worst >= _LEAST_SILHOUETTE and in_continuous
 
     @cached_property
-    def _continuous(self) -> Ints:
-        numbers = self.sample.points.numbers
-        ties = [np.unique(values, return_counts=True)[1].max() for values in numbers.T]
-        return np.flatnonzero(np.array(ties) < _MOST_TIED_SHARE * len(numbers))
+    def _continuous(self) -> Mask:
+        points = self.sample.points
+        ties = [np.unique(values, return_counts=True)[1].max() for values in points.numbers.T]
+        return np.append(ties, np.full(len(points.heights), np.inf)) < _MOST_TIED_SHARE * len(
+            points
+        )
 
     @cached_property
-    def _dense(self) -> tuple[Floats, Floats]:
-        """The coordinates, and for each the variance that rounding hides.
+    def _rounding(self) -> Floats:
+        """For each number, the variance that rounding hides.
 
-        Without that variance, each value of a rating or a whole number would be a separate group.
+        Without it, each value of a rating or a whole number would be a separate group.
         """
-        rows = self.sample.points.dense()
-        variances = np.zeros(rows.shape)
+        numbers = self.sample.points.numbers
+        variances = np.zeros(numbers.shape)
         for at, column in enumerate(self.space.ordered):
             values = self.sample.block[column]
             if step := rounding_step(column, values):
                 above = Values(column.keys(values).astype(float) + step, None, values.step)
-                variances[:, at] = (column.coordinates(above) - rows[:, at]) ** 2 / 12
-        return rows, variances
+                variances[:, at] = (column.coordinates(above) - numbers[:, at]) ** 2 / 12
+        return variances
 
-    def _is_separate(self, k: int, coordinates: Ints) -> bool:
-        """Whether every two groups are, after subtracting the margin for small groups."""
-        labels, weights = self.labels[k], self.sample.weights
-        rows, rounding = (matrix[:, coordinates] for matrix in self._dense)
-        members = (labels == np.arange(k)[:, None]) * weights
+    def _separations(self, labels: Ints) -> Iterator[float]:
+        """The least separation of any two groups: in all columns, and in the continuous ones."""
+        points, weights, sizes = self.sample.points, self.sample.weights, np.bincount(labels)
+        members = (labels == np.arange(len(sizes))[:, None]) * weights
         members /= members.sum(axis=1, keepdims=True)
-        centers = members @ rows
-        # Each group's standard deviation along the line to each other centre, times its length.
-        lines, offsets = centers - centers[:, None], rows - centers[labels]
-        along = offsets @ centers.T - (offsets * centers[labels]).sum(axis=1, keepdims=True)
-        hidden = np.einsum("gc,ghc->gh", members @ rounding, lines**2)
-        deviations = np.sqrt(members @ along**2 + hidden)
-        spreads = np.maximum(squareform(deviations + deviations.T, checks=False), 1e-12)
-        sizes = np.bincount(labels)
+        means, rounding = (
+            points.sums(members.sum(axis=0), labels, len(sizes)),
+            members @ self._rounding,
+        )
         margin = _SMALL_GROUP_MARGIN / squareform(np.minimum.outer(sizes, sizes), checks=False)
-        return bool((pdist(centers, "sqeuclidean") / spreads - margin).min() >= _CLEAR_SEPARATION)
+        for centers in (means, means * self._continuous):
+            # Each group's standard deviation along the line to each other centre, times its length.
+            along = points.products(centers).T - (means @ centers.T)[labels]
+            along -= along[np.arange(len(labels)), labels, None]
+            lines = (centers - centers[:, None])[..., : points.n_numbers]
+            deviations = np.sqrt(members @ along**2 + np.einsum("gc,ghc->gh", rounding, lines**2))
+            spreads = np.maximum(squareform(deviations + deviations.T, checks=False), 1e-12)
+            yield float((pdist(centers, "sqeuclidean") / spreads - margin).min())
 
 
 def rounding_step(column: OrderedColumn, values: Values) -> float:

@@ -26,7 +26,9 @@ _LEAST_EXPLAINED, _STANDARD_ERRORS = 0.15, 8
 # The least roughness by each measure. It is 1 on average in a random order, and 0 on a line.
 _ROUGH = 0.55
 # Events make the other columns jump from one day or month to the next, and yet these have an order.
-_CALENDAR = re.compile(r"(?<![a-z])(?:hour|day|week|month|year|age)s?(?![a-z])", re.I)
+_NAMES_AN_ORDER = re.compile(
+    r"(?:^|[^a-z])(?:hour|day|week|month|year|age|income|count|rating|score)s?(?![a-z])"
+)
 
 
 def nominal_codes(space: Space, pilot: Sample, survey: Survey) -> Iterator[CategoryColumn]:
@@ -35,7 +37,8 @@ def nominal_codes(space: Space, pilot: Sample, survey: Survey) -> Iterator[Categ
     pilot, points = thinned(pilot, space), None
     for column in space.ordered:
         plain = isinstance(column, NumberColumn) and column.whole and not column.spelling
-        if not plain or _CALENDAR.search(str(column.name)):
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(column.name)).lower()
+        if not plain or _NAMES_AN_ORDER.search(words):
             continue
         known = ~pilot.block[column].is_missing()
         values, codes = np.unique(pilot.block[column].data[known], return_inverse=True)
@@ -67,8 +70,9 @@ def _is_numbering(values: Floats, sizes: Floats) -> bool:
     The sizes of a count or a rating rise to one peak and then tail off.
     """
     step = np.median(np.diff(values.astype(float)))
-    counts_up = values[0] in (0, step) if step in (10, 100) else step == 1
-    starts = re.fullmatch(r"0|1|11|10+1?|[1-9]01", str(int(values[0])))
+    numbers = values // step if step in (10, 100) and not (values % step).any() else values
+    starts = re.fullmatch(r"0|1|100+1?|[1-9]01", str(int(numbers[0])))
+    counts_up = np.median(np.diff(numbers.astype(float))) == 1
     one_peak = np.abs(np.diff(sizes, prepend=0, append=0)).sum() < 2.1 * sizes.max()
     # Codes are often numbered from the largest down, but then from 1.
     tails_off = sizes[-1] < sizes.max() / 4 and (values[0] == 0 or sizes[0] < sizes.max() / 2)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..core.centers import reference_centers
+from ..core.centers import lloyd, seed_centers
 from ..core.objectives import OBJECTIVES
 from ..core.search import drafts
 from ..core.search.budget import Budget
@@ -20,11 +20,15 @@ from ..cutting.binning import Binned
 from ..model.model import Model
 from ..model.notes import Note, Subject
 from ..table.space import Space
+from .associations import effective_rows
 from .choosing_k import MOST_GROUPS
 from .training_sample import TrainingSample
 
-ROWS, PAIRS, BINS, RESTARTS = 4000, 2, 32, 1
-_RECURS = 0.45
+_ROWS, _BINS, _LLOYD_STEPS = 4000, 32, 10
+# Below this adjusted Rand index, two trees give unlike segments.
+_RECURS = 0.5
+# One pair of halves varies much, so more are tried until their mean is this far from that line.
+_MARGINS = (0.35, 0.2, 0.1, 0)
 
 
 def recurrence_notes(model: Model, sample: TrainingSample, k: int) -> Iterator[Note]:
@@ -43,38 +47,40 @@ def recurrence_notes(model: Model, sample: TrainingSample, k: int) -> Iterator[N
 def agreement_of_halves(space: Space, sample: TrainingSample, k: int, seed: int) -> float:
     """The mean adjusted Rand index between small trees that are grown on two halves of the rows."""
     rng = np.random.default_rng([seed, 4])
-    sample = sample.subsample(ROWS, rng)
-    bins = Binned.of(space.cuttable, sample.block, BINS).bins
+    sample = sample.subsample(_ROWS, rng)
+    bins = Binned.of(space.cuttable, sample.block, _BINS).bins
     goal, weights = Compactness(sample.points, OBJECTIVES["kmeans"]), sample.weights
     budget = Budget(math.inf, lambda share: None)
     whole = Problem(bins, goal, weights, sample.counts, weights, budget, rng)
     copies, scores = np.maximum(sample.drawn, 1).astype(int), []
-    for _ in range(PAIRS):
+    for margin in _MARGINS:
         # Equal rows are merged in the sample, and each copy takes its own side.
         share = rng.binomial(copies, 0.5) / copies
         first, second = (
             drafts.route(_small_tree(whole.take(np.flatnonzero(s), s[s > 0]), k), bins)
             for s in (share, 1 - share)
         )
-        scores.append(_adjusted_rand(first, second, weights))
+        scores.append(_adjusted_rand(first, second, weights, copies))
+        if abs(np.mean(scores) - _RECURS) > margin:
+            break
     return float(np.mean(scores))
 
 
 def _small_tree(half: Problem, k: int) -> drafts.Draft:
     """The better of the two greedy trees, refined."""
     goal, weights = half.compactness, half.weights
-    centers = reference_centers(
-        goal.objective, goal.points, weights, weights, k, RESTARTS, half.rng
-    )
-    starts = from_centers(half, np.unique(centers, axis=0), k, 0.7, 0), divide(half, [0], k)
+    seeds = seed_centers(goal.objective, goal.points, weights, k, half.rng, trials=3)
+    centers = lloyd(goal.objective, goal.points, weights, seeds, _LLOYD_STEPS, 1e-3)[0]
+    starts = from_centers(half, centers, k, 0.7, 0), divide(half, [0], k)
     trees = [refine(half, start, k, ROUNDS) for start in starts if start is not None]
     return min(trees, key=lambda tree: tree.score).tree if trees else [0]
 
 
-def _adjusted_rand(first: Ints, second: Ints, weights: Floats) -> float:
-    """By the shares of pairs that are together, as they would be among very many rows."""
+def _adjusted_rand(first: Ints, second: Ints, weights: Floats, copies: Ints) -> float:
+    """From the shares of the pairs of rows that are in one cluster. No row pairs with itself."""
+    shares, alone = weights / weights.sum(), 1 / effective_rows(weights, copies.astype(float))
     together, in_first, in_second = (
-        ((np.bincount(labels, weights) / weights.sum()) ** 2).sum()
+        ((np.bincount(labels, shares) ** 2).sum() - alone) / (1 - alone)
         for labels in (first.astype(int) * (int(second.max()) + 1) + second, first, second)
     )
     chance = in_first * in_second

@@ -35,6 +35,7 @@ _ROWS_TO_CHOOSE_K = 1500
 # The factor on an unrelated column's weight. It stays a column of the tree, to be profiled and cut
 # by hand, but cannot outweigh even two small groups that lie close together.
 _UNRELATED_WEIGHT = 0.02
+_COLUMNS_PER_NOISE = 7
 # A tree follows the groups if each shares this part of their union with one segment.
 _SAME_ROWS = 0.92
 _OVERLAP = "The groups overlap, so the number of segments is a choice: another k may serve as well."
@@ -101,7 +102,9 @@ class _Segmenter:
         prepared, space, few = self.prepared, self.prepared.space, self.groups.sample
         weighted = dict(self.settings.column_weights)
         noise = [name for name in unrelated_columns(space, few) if name not in weighted]
-        if not noise:
+        # Among many columns, a few of noise can multiply the groups but cannot hide them.
+        few_among_many = len(space.names) > _COLUMNS_PER_NOISE * len(noise)
+        if not noise or (few_among_many and not self.groups.clear_k):
             return self
         rest = Space(tuple(column for column in space.columns if column.name not in noise))
         groups = Clusterings(rest, few.in_space(rest), self.groups.most)
