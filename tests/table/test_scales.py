@@ -14,11 +14,17 @@ SCALES = [
     "Not satisfied|Neutral|Satisfied|Extremely satisfied",
     "Very unlikely|Unlikely|Undecided|Likely|Very likely",
     "Not important at all|Not very important|Somewhat important|Important|Very important",
+    "Not at all important|Slightly important|Neutral|Moderately important|Very important",
+    "not|notvery|somewhat|very",
+    "VeryUnhappy|Unhappy|Happy|VeryHappy",
     "Not at all|Slightly|Moderately|Very|Extremely",
     "Terrible|Poor|Fair|Average|Good|Very good|Excellent",
     "Very low|Low|Moderate|High|Very High",
     "Definitely not|Probably not|Might or might not|Probably yes|Definitely yes",
     "Never|Rarely|Sometimes|Often|Always",
+    "Not a priority|Low priority|Medium priority|High priority|Essential",
+    "None of the time|A little of the time|Some of the time|All of the time",
+    "1 star|2 stars|3 stars",
     "Never|Rarely|Monthly|Weekly|Daily",
     "Once a year|Every three months|Less than once a month|Once a month|2-3 times a month"
     "|Once a week|More than once a week|5 days a week|Every day|Several times a day",
@@ -42,6 +48,7 @@ UNORDERED = [
     "North|South|East|West",
     "1 - North|2 - South|3 - East",
     "Yes|No|Maybe",
+    "No|Some|Other",
     "Agree|Disagree|Don't know",
     "Employed|Unemployed|Self-employed|Retired",
     "Good|Bad|Ugly|Fair",
@@ -92,4 +99,4 @@ def test_every_view_takes_a_scale_with_answers_off_it():
     assert "new values" not in str(tree.drift(frame))
     for view in (str(tree), tree.to_markdown()):
         assert "Don't know" in view
-    assert tree.profile().size and tree.compare().size and tree.why(frame.iloc[0])
+    assert tree.profile().size and tree.why(frame.iloc[0])

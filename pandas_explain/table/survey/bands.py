@@ -85,7 +85,8 @@ def rating_places(texts: Sequence[str]) -> dict[str, float]:
     labelled = {place for text, place in places.items() if re.search(r"[^\W\d]{2}", text)}
     steps = set(places.values())
     # If all have words they may be codes, as "1 - North" is.
-    if not labelled or labelled == steps or len(steps) < len(places):
+    may_be_codes = labelled == steps and not all("star" in text for text in places)
+    if not labelled or may_be_codes or len(steps) < len(places):
         return {}
     if any(spelling_of(text) == "open_ended" for text in places):
         return {}

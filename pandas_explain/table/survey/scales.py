@@ -30,7 +30,7 @@ _DEGREES = _scores(
         0.5: "very little|hardly|barely",
         1: "slightly|a little|a bit|little|mildly|low|lean",
         2: "somewhat|partly|partially|tend to|some|probably",
-        3: "moderately|moderate|fairly|rather",
+        3: "moderately|moderate|medium|average|fairly|rather",
         3.5: "mostly",
         4: "",
         5: "quite|quite a bit|quite a lot|pretty",
@@ -39,7 +39,10 @@ _DEGREES = _scores(
         8: "extremely|completely|totally|entirely|absolutely|definitely|fully|very strongly",
     }
 )
-_DEGREE = "|".join(sorted(filter(None, _DEGREES), key=len, reverse=True))
+_DEGREE = "|".join(sorted(filter(None, _DEGREES), key=len, reverse=True)).replace(" ", " ?")
+_DEGREES = {degree.replace(" ", ""): score for degree, score in _DEGREES.items()}
+# Where "neutral" lies on a scale that has no opposite quality.
+_ABOVE_SLIGHTLY = 1.5
 _OPPOSITES = dict(
     pair.split("/")
     for pair in (
@@ -53,15 +56,16 @@ _SYNONYMS = {
     **dict.fromkeys(("terrible", "awful"), "extremely bad"),
     **dict.fromkeys(("essential", "absolutely essential", "critical"), "extremely important"),
     **{"great": "quite good", "above average": "slightly good", "below average": "slightly bad"},
-    **{"fair": "hardly bad", "of little importance": "a little important"},
+    **{"fair": "hardly bad", "not a priority": "not at all important"},
 }
 _MIDDLE = re.compile(
     r"neutral|neither(?: .*)?|undecided|indifferent|average|medium|mid|moderate|ok|okay|so so"
     r"|acceptable|satisfactory|(?:about )?the same|mixed"
 )
 _FREQUENCIES = (
-    "never|almost never|hardly ever|very rarely|rarely|seldom|not often|infrequently"
-    "|once in a while|occasionally|some of the time|sometimes|about half the time|fairly often"
+    "never|none of the time|almost never|hardly ever|very rarely|rarely|seldom|not often"
+    "|less often|infrequently|once or twice|a little of the time|once in a while"
+    "|occasionally|some of the time|sometimes|about half the time|fairly often"
     "|regularly|often|frequently|quite often|usually|very often|very frequently|most of the time"
     "|almost always|always|all the time|all of the time"
 )
@@ -120,6 +124,7 @@ def scale_of(name: Hashable, tally: Tally) -> RankColumn | None:
 
 
 def _tidy(text: str) -> str:
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
     return " ".join(folded(text).replace("_", " ").replace("’", "'").split())
 
 
@@ -150,22 +155,26 @@ def _listed(texts: Sequence[str]) -> list[dict[str, float]]:
 
 def _degrees(texts: Sequence[str]) -> dict[str, float]:
     """For the texts that grade the commonest quality, or lie midway."""
-    middle = {text: 0.0 for text in texts if _MIDDLE.fullmatch(text)}
+    middle, midpoint = [text for text in texts if _MIDDLE.fullmatch(text)], _ABOVE_SLIGHTLY
     graded = {text: _graded(text) for text in texts if text not in middle}
     qualities = {quality for quality, _ in graded.values()}
     for text, (quality, score) in graded.items():
         unprefixed = re.sub(r"^(?:dis|un|in|im|ir) ?", "", quality)
         if quality in _OPPOSITES or (unprefixed != quality and unprefixed in qualities):
             graded[text] = _OPPOSITES.get(quality, unprefixed), -score
+            midpoint = 0
     counts = Counter(quality for quality, _ in graded.values() if quality)
-    commonest = max(sorted(counts), key=counts.__getitem__, default="")
+    # A word that only one answer has may be anything, as "Other" is.
+    shared = [quality for quality in sorted(counts) if counts[quality] > 1]
+    commonest = max(shared, key=counts.__getitem__, default="")
     scores = {t: score for t, (quality, score) in graded.items() if quality in (commonest, "")}
-    return scores | middle
+    return scores | dict.fromkeys(middle, midpoint)
 
 
 def _graded(text: str) -> tuple[str, float]:
     """The quality, and its degree."""
-    text = _SYNONYMS.get(text, text).removeprefix("i ")
+    text = re.sub(r"^(?:i|of) ", "", _SYNONYMS.get(text, text))
+    text = re.sub(r"importance|priority", "important", text)
     if re.fullmatch(r"not .+ at all", text):
         text = f"not at all {text[4:-7]}"
     quality, degree = text, ""
@@ -174,7 +183,7 @@ def _graded(text: str) -> tuple[str, float]:
             degree, quality = before.groups("")
         elif after := re.fullmatch(rf"(.+?) ({_DEGREE})", text):
             quality, degree = after.groups()
-    return quality, _DEGREES[degree]
+    return quality, _DEGREES[degree.replace(" ", "")]
 
 
 def _rates(texts: Sequence[str]) -> dict[str, float]:
@@ -183,14 +192,12 @@ def _rates(texts: Sequence[str]) -> dict[str, float]:
     rates = {text: seldom.index(text) / 100 for text in texts if text in seldom}
     for text in texts:
         words = re.sub(r"days (?=a |per )", "times ", text).split()
-        periods = [
-            _PER_YEAR[w.removesuffix("s")] for w in words if w.removesuffix("s") in _PER_YEAR
-        ]
+        periods = {_PER_YEAR.get(word.removesuffix("s"), 0) for word in words} - {0}
         if len(periods) != 1 or not re.search(r"ly$|\b(?:once|twice|times?|every|days [ap])", text):
             continue
         counts = [float(w) if w.isdecimal() else _COUNTS[w] for w in words if _is_count(w)] or [1]
         count = sum(counts) / len(counts) or 1
-        rates[text] = periods[0] / count if "every" in words else periods[0] * count
+        rates[text] = periods.pop() * (1 / count if "every" in words else count)
         rates[text] *= 0.9 if {"less", "almost"} & set(words) else 1.1 if "more" in words else 1
     return rates
 
