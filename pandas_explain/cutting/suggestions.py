@@ -28,8 +28,10 @@ _SAMPLED_ROWS = 5000
 
 class Suggestion(NamedTuple):
     split: Split
-    #: The fall in the tree's cost, and whether that is estimated from a sample of the rows.
+    #: The fall in the tree's cost, and the share of the leaf's weight that goes left.
     fall: float
+    left_share: float
+    #: Whether those two come from a sample, as they do on more than a few thousand rows.
     estimated: bool
     #: Where the rows have given labels: the rise in the tree's agreement with them, and the label
     #: that each side takes. Elsewhere the side with fewer rows becomes a new cluster.
@@ -122,7 +124,8 @@ def _valued(
         else:
             sides = [parts[cluster], len(parts)]
         after[: len(left)] = np.where(left, *sides)
-        found.append(Suggestion(split, present - cost(after), estimated, gain, labels))
+        share = float(drawn.weights[left].sum() / drawn.weights.sum())
+        found.append(Suggestion(split, present - cost(after), share, estimated, gain, labels))
     return found
 
 
