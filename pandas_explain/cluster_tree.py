@@ -340,10 +340,11 @@ class ClusterTree:
         """
         frame_names = [] if self._rows is None else self._rows.source.names
         model = rewording.reworded(self._model, frame_names, rows, columns, units)
-        if columns or units:
-            renewed = with_suggested_names(model).names
+        # The only name that speaks of the rows is that of a lone cluster.
+        if columns or units or len(model.names) == 1:
+            renewed = with_suggested_names(model)
             # As after any change of name, a note that gives the old one is dropped.
-            model = replace(edits.rename(model, renewed), named=model.named)
+            model = replace(renewed, notes=edits.rename(model, renewed.names).notes)
         return ClusterTree(model, self._rows)
 
     def with_data(self, df: Any) -> ClusterTree:

@@ -103,6 +103,14 @@ def test_suggested_names_are_renewed_and_the_users_stay(shop):
     assert worded.with_wording(columns={"MntWines": None}).names == mine.names
 
 
+def test_the_parts_of_a_written_segment_take_the_words_and_keep_its_name(shop):
+    tree = shop[0].explain_cluster.from_rules({"Long": "tenure > 12"}, outcomes=["left", "fee"])
+    tree = tree.refine("Other").with_wording(columns={"MntWines": "bill"})
+    tree = tree.with_wording(columns={"MntWines": "cellar bill"})
+    assert set(tree.names.values()) == {"Long", "Other: low cellar bill", "Other: high cellar bill"}
+    assert shop[1].prune_to(1).with_wording(rows="clients").names.popitem()[1] == "All clients"
+
+
 def test_words_add_up_and_last(shop):
     df, tree = shop
     tree = tree.with_wording(rows="clients", columns={"MntWines": "cellar bill"})

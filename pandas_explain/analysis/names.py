@@ -139,7 +139,7 @@ def _names(model: Model, top: int, limit: int) -> tuple[dict[Label, str], bool]:
         if len(model.tree.clusters[label]) > 1 and not name:
             names[label] = _alternatives(model, label, limit) or names[label]
     names = {label: _with_difference(label, names, found) for label in names}
-    rest = "all rows" if len(model.names) == 1 else "all others"
+    rest = f"all {model.wording.rows}" if len(model.names) == 1 else "all others"
     names = {label: names[label] or rest for label in model.names if label in names}
     return names, any(group.is_cramped for group in groups)
 

@@ -131,6 +131,11 @@ def test_the_users_text_stays_text(written, tmp_path):
     )
 
 
+def test_control_characters_in_a_name_leave_the_file_readable(written):
+    tree = pd.DataFrame({"x": [1.5, 4]}).explain_cluster.fit(1).rename({0: "a\x01b"})
+    assert written(tree, data_only=True)["Find a segment"]["B6"].value == "'a\\x01b'"
+
+
 def test_rows_keep_their_index_and_every_kind_of_value(written):
     noon = pd.Timestamp("2024-05-01 12:30")
     columns = {
@@ -143,6 +148,7 @@ def test_rows_keep_their_index_and_every_kind_of_value(written):
         "price": ([Decimal("1.25"), Decimal("NaN")], [1.25, None]),
         "zoned": ([noon.tz_localize("Asia/Tokyo"), pd.NaT], [noon, None]),
         "old": ([datetime.date(1815, 6, 18), noon.date()], ["1815-06-18", noon.normalize()]),
+        "never": (np.array(["12000-01-01", "NaT"], "M8[s]"), ["12000-01-01 00:00:00", None]),
         "wait": (pd.to_timedelta(["36h", None]), [datetime.timedelta(hours=36), None]),
         "month": (pd.PeriodIndex(["2024-05", None], freq="M"), ["2024-05", None]),
         "tags": ([[1, 2], "\ud800"], ["[1, 2]", "\\ud800"]),

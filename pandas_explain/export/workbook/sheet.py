@@ -12,6 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
+from ...summary.formats import printable
+
 #: XlsxWriter's format properties.
 Style: TypeAlias = dict[str, Any]
 
@@ -19,6 +21,7 @@ Style: TypeAlias = dict[str, Any]
 FIRST_DAY = datetime.datetime(1900, 3, 1)
 # It keeps 15 digits of a number.
 _LARGEST_INTEGER = 10**15 - 1
+_NUMPY_NUMBERS = np.bool_, np.integer, np.floating
 _LONGEST_TEXT, _LONGEST_FORMULA = 32_767, 8_192
 # In points.
 _LINE_HEIGHT, _PADDING, _TALLEST_ROW = 15, 7, 409
@@ -101,9 +104,12 @@ class Sheet:
 
     def write(self, row: int, column: int, value: object, cell_format: Any = None) -> None:
         page, value = self.page, _as_cell(value)
-        if isinstance(value, Formula):
+        if type(value) is float:
+            page.write_number(row, column, value, cell_format)
+        elif isinstance(value, Formula):
             self._check_length(value.text, _LONGEST_FORMULA, "Cut on fewer values of a category")
-            page.write_formula(row, column, f"={value.text}", cell_format, value.result)
+            # XlsxWriter does not escape control characters in a result.
+            page.write_formula(row, column, f"={value.text}", cell_format, printable(value.result))
         elif not isinstance(value, str):
             page.write(row, column, value, cell_format)
         else:
@@ -132,22 +138,22 @@ def lines_of(value: object, width: float) -> int:
 
 def _as_cell(value: Any) -> object:
     """A value of a type that Excel has. What it would round or misdate becomes text."""
-    if isinstance(value, np.bool_ | np.integer | np.floating):
-        value = value.item()
-    if value is None or value is pd.NA or value is pd.NaT:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if isinstance(value, _NUMPY_NUMBERS):
+        return _as_cell(float(value) if value.dtype.kind == "f" else value.item())
+    if (
+        value is None
+        or value is pd.NA
+        or value is pd.NaT
+        or (type(value) is Decimal and value.is_nan())
+    ):
         return None
-    if isinstance(value, Formula | bool | datetime.timedelta):
+    if isinstance(value, (Formula, datetime.timedelta)):
         return value
-    if isinstance(value, int | float | Decimal):
-        if value != value:
-            return None
-        is_held = (
-            math.isfinite(value)
-            if isinstance(value, float)
-            else -_LARGEST_INTEGER <= value <= _LARGEST_INTEGER
-        )
-        return value if is_held else str(value)
-    if isinstance(value, datetime.date) and FIRST_DAY.timetuple() <= value.timetuple():
+    if isinstance(value, (int, Decimal)) and -_LARGEST_INTEGER <= value <= _LARGEST_INTEGER:
+        return value
+    if isinstance(value, datetime.date) and (1900, 3) <= (value.year, value.month) <= (9999, 12):
         return value.replace(tzinfo=None) if isinstance(value, datetime.datetime) else value
     # UTF-8 cannot hold a lone surrogate.
     return str(value).encode("utf-8", "backslashreplace").decode("utf-8")
