@@ -81,7 +81,7 @@ def _totals(values: Sequence[object], others: Sequence[str], lines: Any) -> Any:
     if values:
         weight = _weight(present)
         parts = {
-            f"part{at}": nw.when(nw.col("mix") == value).then(nw.col("whole")).otherwise(0)
+            f"part{at}": nw.when(nw.col("mix") == value).then(nw.col("whole"))
             for at, value in enumerate(values)
         }
         lines = lines.with_columns(whole=weight).with_columns(**parts)

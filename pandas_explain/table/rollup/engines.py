@@ -125,6 +125,8 @@ def has_order(frame: Any, dtype: Any) -> bool:
     """Whether the engine finds the least and the greatest of such values."""
     if engine_of(frame) in _IN_PANDAS:
         return True
+    if engine_of(frame) == "arrow" and dtype == nw.Duration:
+        return False
     levels = (nw.String, nw.Boolean, nw.Categorical, nw.Enum)
     return bool(dtype.is_numeric() or dtype.is_temporal() or dtype in levels)
 

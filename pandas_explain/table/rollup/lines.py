@@ -51,6 +51,13 @@ def _in_roles(factors: Mapping[str, Sequence[str]], others: Sequence[str], frame
         whole = all(schema[name].is_integer() for name in factors["amount"])
         wide = (nw.col(name).cast(nw.Int64 if whole else nw.Float64) for name in factors["amount"])
         columns["amount"] = reduce(mul, wide)
+    if (
+        "mix" in factors
+        and frame.implementation.is_pandas()
+        and schema[factors["mix"][0]] == nw.String
+    ):
+        # It is compared with six values, which is much quicker on codes.
+        columns["mix"] = columns["mix"].cast(nw.Categorical)
     return frame.select(*others, **columns)
 
 
