@@ -30,7 +30,7 @@ notebooks: $(VENV)/.test
 	$(BIN)/python notebooks/refresh.py
 
 bench: $(VENV)/.bench
-	@status=0; for name in quality explain outcome segments separate_groups speed fast_builder widget engines; do \
+	@status=0; for name in quality explain outcome segments separate_groups speed fast_builder widget engines rollup; do \
 		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || status=1; \
 	done; exit $$status
 

@@ -21,6 +21,7 @@ _KEY_NAME = re.compile(
     rf"^(?:row ?names?|index|idx|level \d|unnamed \d+|key|no|nr|s ?no|sr no|sl no)$|\bkey$"
     rf"|^(?:{_THINGS}|phone|mobile|card|id) ?(?:no|nr|num|number|code)$|\bid (?:no|num|number)$"
     r"|^(?:customer|client|user|patient|phone|telephone|ssn|respondent|seqn?|seq no|recno|rownbr)$"
+    r"|^(?:cust|member|buyer|shopper|subscriber|donor|guest|visitor)(?: ?(?:no|nr|num|number))?$"
     rf"|\b(?:pk|sk|fk)$|(?:{_THINGS}|part|supp|primary|unique) ?(?:key|nbr|ref)$"
 )
 # OBJECTID, ogc_fid, HHID and the like, but no word that merely ends in those letters.
