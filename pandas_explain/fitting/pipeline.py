@@ -158,6 +158,7 @@ def model_of(
     if not fixed and figures.price < 1:
         centers = np.array([figure.center for figure in figures.clusters.values()])
         figures = measure(rows, space, objective, tree, centers, known=figures.nodes)
+    drawn = sample.unmerged or sample
     return Model(
         tree=tree,
         names={label: default_name(label) for label in tree.clusters},
@@ -168,7 +169,7 @@ def model_of(
         figures=figures,
         notes=prepared.notes,
         outcomes=tuple(map(Outcome, prepared.outcomes)),
-        distributions=of_sample(space, sample.block, sample.counts),
+        distributions=of_sample(space, drawn.block, drawn.counts),
         edited=False,
     ).with_outcomes_of(rows)
 

@@ -13,6 +13,7 @@ from ..model.figures import Figures
 from ..model.model import Model
 from ..model.notes import Note, Subject, notes_about
 from ..model.settings import Settings
+from ..table.columns import Column
 from ..table.empty_rows import count_empty_rows
 from ..table.rows import Rows
 from ..table.sources import LABELS, WEIGHTS, Source, source_of
@@ -82,16 +83,15 @@ def resurveyed(
     source: Source,
     settings: Settings,
     others: Sequence[Hashable] = (),
-    reordered: Container[Hashable] = (),
+    readers: Sequence[Column] = (),
 ) -> tuple[Source, Survey]:
-    """`surveyed` for the model's columns and outcomes, read as in the fit, and for `others`."""
-    columns = [*(outcome.column for outcome in model.outcomes), *watched(model.space)]
+    """`surveyed` for the model's columns and outcomes, and for `others`.
+
+    The model's are read as in the fit, unless one of `readers` takes their place.
+    """
+    columns = [*(outcome.column for outcome in model.outcomes), *watched(model.space), *readers]
     present = {column.name: column for column in columns if column.name in source.names}
-    spellings = {
-        name: found
-        for name, column in present.items()
-        if name not in reordered and (found := spelling_in(column))
-    }
+    spellings = {name: found for name, column in present.items() if (found := spelling_in(column))}
     return surveyed(source, list(dict.fromkeys([*present, *others])), settings, spellings)
 
 

@@ -42,6 +42,8 @@ class TrainingSample:
     drawn: Floats
     #: Whether rows matter by their number too, as they do under a limit on size.
     for_size_limit: bool = False
+    #: The draw before rows were merged, which still tells a missing value from the median.
+    unmerged: Sample | None = None
 
     @classmethod
     def of(cls, space: Space, sample: Sample) -> TrainingSample:
@@ -56,7 +58,7 @@ class TrainingSample:
             np.bincount(groups, values).astype(float)
             for values in (weights, sample.counts, sample.copies)
         )
-        return cls(block, _points_by_row(space, block), weights, counts, drawn)
+        return cls(block, _points_by_row(space, block), weights, counts, drawn, unmerged=sample)
 
     def __len__(self) -> int:
         return len(self.block)

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Ints
 from ..table.block import Block
 from ..table.columns import CategoryColumn, Column, GapColumn, OrderedColumn
 from ..table.rows import Rows
@@ -75,13 +75,21 @@ def _edges(places: Floats) -> Floats:
         quintiles = others[np.arange(1, 5) * len(others) // 5]
         ordered = np.insert(others, zero := others.searchsorted(0), 0)
         ranks = np.union1d(ordered.searchsorted(quintiles), [zero, zero + 1])
-    else:
-        ordered = np.sort(places[:: 1 + len(places) // _ROWS_FOR_EDGES])
-        deciles = ordered[np.arange(1, _BINS if len(ordered) else 1) * len(ordered) // _BINS]
-        # Both sides of a value that fills a whole bin get an edge.
-        above = ordered.searchsorted(deciles, "right")
-        tied = ordered.searchsorted(deciles, "left")
-        ranks = np.union1d(above, tied[(above - tied) * _BINS > len(ordered)])
+        edges = _midpoints(ordered, ranks)
+        # The median's bin is kept narrow, or values that shrink toward it would be lost in it.
+        return np.where(
+            np.isin(edges, ordered[max(zero - 1, 0) : zero + 2] / 2), edges / 1000, edges
+        )
+    ordered = np.sort(places[:: 1 + len(places) // _ROWS_FOR_EDGES])
+    deciles = ordered[np.arange(1, _BINS if len(ordered) else 1) * len(ordered) // _BINS]
+    # Both sides of a value that fills a whole bin get an edge.
+    above = ordered.searchsorted(deciles, "right")
+    tied = ordered.searchsorted(deciles, "left")
+    ranks = np.union1d(above, tied[(above - tied) * _BINS > len(ordered)])
+    return _midpoints(ordered, ranks)
+
+
+def _midpoints(ordered: Floats, ranks: Ints) -> Floats:
     ranks = ranks[(ranks > 0) & (ranks < len(ordered))]
     return np.asarray(ordered[ranks - 1] / 2 + ordered[ranks] / 2)
 

@@ -21,7 +21,7 @@ from ..table.cells.dtypes import Level
 from ..table.columns import CategoryColumn, Column, OrderedColumn, RankColumn
 from ..table.columns.categories import positions_among
 from ..table.rows import Rows
-from ..table.survey.survey import survey_of
+from ..table.survey.survey import ColumnSurvey, survey_of
 
 #: The usual limits of the population stability index, for the second and the third verdict.
 PSI_LIMITS = (0.10, 0.25)
@@ -225,19 +225,26 @@ def _unseen_values(now: Model, rows: Rows) -> dict[Hashable, dict[Level, int]]:
     surveys = survey_of(rows.source, [c.name for c in columns]).columns if columns else {}
     found = {}
     for column in columns:
-        tally = surveys[column.name].tally
-        if tally is None:
-            continue
+        rows_of = _value_counts(surveys[column.name])
         known, least = [*column.levels, *(spelling for spelling, _ in column.variants)], 0.0
         if isinstance(column, RankColumn):
             known += column.off_scale
         else:
             # A pooled value was rarer than every level. Only one far above that is surely new.
             least = 3 * now.figures.rows / len(column.levels) if column.pooled else 0
-        values = tally.commonest(len(tally.counts))
-        places = positions_among(known, values, -1)
-        counts = {
-            value: tally.counts[value] for value, at in zip(values, places, strict=True) if at < 0
-        }
-        found[column.name] = {value: count for value, count in counts.items() if count > least}
+        places = positions_among(known, rows_of, -1)
+        pairs = zip(rows_of.items(), places, strict=True)
+        found[column.name] = {value: n for (value, n), at in pairs if at < 0 and n > least}
     return found
+
+
+def _value_counts(surveyed: ColumnSurvey) -> dict[Level, int]:
+    """The commonest first. Codes are surveyed as numbers, so their counts come from the sketch."""
+    if (tally := surveyed.tally) is not None:
+        return {value: tally.counts[value] for value in tally.commonest(len(tally.counts))}
+    if (statistics := surveyed.statistics) is None or not statistics.whole:
+        return {}
+    codes, places = np.unique(statistics.sketch.values.data, return_inverse=True)
+    masses = np.bincount(places, statistics.sketch.masses)
+    counts = masses / masses.sum() * statistics.count
+    return {int(codes[at]): round(counts[at]) for at in np.argsort(-counts, kind="stable")}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from ..cutting.thresholds import rounded_in_place
 from ..fitting.pipeline import explain_prepared, fit_prepared, model_of, sample_for
 from ..fitting.preparing import Prepared
 from ..fitting.progress import Report, progress_bar
@@ -32,7 +31,7 @@ from .request import Request, checked_request
 from .rescaling import on_columns, rescaled
 from .reshaping import resized, without_dropped_splits
 from .shifts import Shifts, shifts
-from .thresholds import at_old_shares, followed, with_equal_copies
+from .thresholds import at_old_shares, centred, followed, is_displaced
 
 # The share of the cost, or after `explain` of the rows in agreement, that a new shape must gain.
 _CLEAR_GAIN = 0.05
@@ -61,7 +60,9 @@ def refit(old: Model, frame: object, changes: Mapping[str, Any]) -> tuple[Model,
             notes = *notes_to_act_on(new, request, None), *notes_on_changes(old, new, None, found)
             return replace(new, notes=(*notes, *kept)), rows
     with progress_bar(None) as report, serial_blas():
-        unseen = [name for name, change in found.columns.items() if change.unseen] if found else []
+        unseen = (
+            {name: [*c.unseen] for name, c in found.columns.items() if c.unseen} if found else {}
+        )
         prepared = rescaled(old, request, unseen)
         work = _Refit(old, request, found, prepared, sample_for(prepared, request.settings))
         new, rival = work.best(report)
@@ -109,7 +110,17 @@ class _Refit:
 
     @cached_property
     def carried(self) -> RuleTree:
-        return on_columns(self.old.tree, self.prepared.space, self.old.pinned)
+        tree, space = self.old.tree, self.prepared.space
+        if not self.keeps_shape:
+            return on_columns(tree, space, ())
+        # Where no row lacks a value, a rule says nothing of missing ones, and is not made to.
+        gappy = {column.name for column in space.all_columns if column.had_missing}
+        fixed = {at for at, branch in tree.branches.items() if branch.split.column.name in gappy}
+        fixed -= set(self._movable(tree, self.old.pinned))
+        carried = on_columns(tree, space, fixed)
+        # A leaf that only missing values reach would be lost if they followed a new median.
+        is_broken = any(map(carried.is_unreachable, carried.leaves))
+        return on_columns(tree, space, tree.branches) if is_broken else carried
 
     @cached_property
     def readings(self) -> list[RuleTree]:
@@ -117,7 +128,7 @@ class _Refit:
         tree = self.carried
         if any(column not in self.prepared.space.all_columns for column in tree.columns):
             return [tree]
-        free = self._movable(tree, self.old.pinned)
+        free = self._movable(tree, frozenset())
         return [tree, at_old_shares(self.old, tree, free, self.sample)] if free else [tree]
 
     def best(self, report: Report) -> tuple[Model, Model | None]:
@@ -142,13 +153,16 @@ class _Refit:
         return fresh if _gain(kept, fresh) > _CLEAR_GAIN else kept, None
 
     def _movable(self, tree: RuleTree, pinned: frozenset[int]) -> list[int]:
-        """The splits on columns that have moved, but for the user's."""
+        """The splits on columns whose values have moved, but for the user's."""
+        branches = tree.branches.items()
         return [
-            at
-            for at, branch in tree.branches.items()
-            if at not in pinned
-            and (self.found is None or self.found.columns[branch.split.column.name].moved)
+            at for at, b in branches if at not in pinned and b.split.column.name in self.displaced
         ]
+
+    @cached_property
+    def displaced(self) -> set[Hashable]:
+        names = {column.name for column in self.old.tree.columns}
+        return names if self.found is None else {n for n in names if is_displaced(self.found, n)}
 
     def _from_old_tree(self) -> Model | None:
         old, prepared, settings = self.old, self.prepared, self.request.settings
@@ -158,10 +172,11 @@ class _Refit:
         if self.keeps_shape or len(tree.clusters) != k:
             tree = followed(old, tree, free, prepared.space, self.sample, settings)
         if len(tree.clusters) != k:
-            if old.explained and not self.keeps_shape:
-                return None
-            draft = resized(replace(old, tree=tree, pinned=pinned), prepared, k, least)
+            draft = resized(replace(old, tree=tree, pinned=pinned), prepared, k)
             tree, pinned, stems = draft.tree, draft.pinned, draft.stems
+            too_deep = max(tree.depths.values()) > (settings.max_depth or math.inf)
+            if not self.keeps_shape and (too_deep or old.explained):
+                return None
         free = [at for at in free if at in tree.branches]
         tuned = (
             tree
@@ -170,11 +185,8 @@ class _Refit:
         )
         if tuned is None:
             return None
-        # An old threshold may still separate groups that have moved, but lie close to one of them.
-        centred = rounded_in_place(tuned, prepared.rows) if free else tuned
-        tuned = tuned.with_nodes({at: centred.nodes[at] for at in free})
-        if self.keeps_shape:
-            tuned = with_equal_copies(old, tuned, free)
+        if free:
+            tuned = centred(old, tuned, free, prepared.rows)
         if old.explained:
             centers = given_centers(prepared, old.objective, settings.k)
         else:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Hashable, Mapping
+from collections import Counter
+from collections.abc import Container, Hashable, Mapping, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from ..fitting.preparing import Prepared, rows_for
 from ..fitting.rebinding import resurveyed
@@ -12,6 +15,7 @@ from ..model.distributions import watched
 from ..model.model import Model
 from ..model.splits import SetSplit, Split
 from ..model.tree import RuleTree
+from ..table.cells.dtypes import Level
 from ..table.columns import (
     CategoryColumn,
     Column,
@@ -22,27 +26,32 @@ from ..table.columns import (
 )
 from ..table.columns.categories import positions_among
 from ..table.space import Space
-from ..table.survey.advice import folded
 from ..table.survey.choosing import MOST_LEVELS, Chooser
+from ..table.survey.scales import scale_of
+from ..table.survey.tally import Tally
 from .request import Request
 
+_MOST_NEW_ANSWERS = 10
 
-def rescaled(model: Model, request: Request, unseen: Container[Hashable]) -> Prepared:
+
+def rescaled(model: Model, request: Request, unseen: Mapping[Hashable, list[Level]]) -> Prepared:
     """The old columns are read as before. One that has become useless keeps its old scale.
 
-    A scale of words is put in order anew if it is among those that have `unseen` values.
+    `unseen` holds the values that the old columns lack.
     """
     settings, old = request.settings, model.space
     added = [name for name in request.columns if name not in old.names]
     fresh_outcomes = [name for name in request.outcomes if name in request.source.names]
-    source, survey = resurveyed(model, request.source, settings, [*added, *fresh_outcomes], unseen)
+    scales = [wider for c in watched(old) if (wider := _wider_scale(c, unseen.get(c.name, [])))]
+    source, survey = resurveyed(model, request.source, settings, [*added, *fresh_outcomes], scales)
     chooser = Chooser(survey, settings.scale, settings.clean, settings.objective)
     factors, earlier_factors = dict(settings.column_weights), dict(model.settings.column_weights)
     known: dict[Hashable, list[Column]] = {}
     for column in (c for c in watched(old) if c.name in survey.columns):
         # Only the user's factor changes. Those that scale="auto" chose stay.
         rise = (factors.get(column.name) or 1) / (earlier_factors.get(column.name) or 1)
-        base = _rescaled_column(replace(column, weight=column.weight * rise), chooser, model.tree)
+        base = replace(column, weight=column.weight * rise)
+        base = _rescaled_column(base, chooser, model.tree, unseen.get(column.name, ()))
         known[column.name] = [base]
         if column.name in old.gaps and isinstance(base, OrderedColumn):
             known[column.name].append(GapColumn.beside(base, old.gaps[column.name].height))
@@ -86,22 +95,27 @@ def _space(model: Model, request: Request, known: Mapping[Hashable, list[Column]
     return Space(columns, cuttable, tuple(c for c in written if c not in (cuttable or columns)))
 
 
-def on_columns(tree: RuleTree, space: Space, pinned: Container[int]) -> RuleTree:
+def on_columns(tree: RuleTree, space: Space, fixed: Container[int]) -> RuleTree:
     """The same splits on the space's columns. Those on other columns stay as they are."""
     columns = {column.key: column for column in space.all_columns}
     return tree.with_nodes(
         {
-            at: replace(branch, split=_on_column(branch.split, column, at in pinned))
+            at: replace(branch, split=_on_column(branch.split, column, at in fixed))
             for at, branch in tree.branches.items()
             if (column := columns.get(branch.split.column.key))
         }
     )
 
 
-def _rescaled_column(old: Column, chooser: Chooser, tree: RuleTree) -> Column:
+def _rescaled_column(
+    old: Column, chooser: Chooser, tree: RuleTree, unseen: Sequence[Level] = ()
+) -> Column:
     found = chooser.column(old.name, named=True, may_be_constant=isinstance(old, CategoryColumn))
     old = replace(old, had_missing=old.had_missing or chooser.survey.missing_share(old.name) > 0)
     if type(found) is not type(old):
+        if isinstance(old, CategoryColumn) and unseen:
+            # On their own, these rows would be read as numbers or as a scale.
+            return _with_new_values(old, replace(old, levels=(*old.levels, *unseen)), tree)
         return old
     assert isinstance(found, Column)
     fresh = chooser.scaled(replace(found, weight=old.weight, had_missing=old.had_missing))[0]
@@ -154,33 +168,31 @@ def _with_new_values(old: CategoryColumn, fresh: CategoryColumn, tree: RuleTree)
 
 def _with_new_ranks(old: RankColumn, fresh: RankColumn) -> RankColumn:
     """The column with each new level in its place. If the order has changed, the old one stays."""
-    known = {folded(str(text)): level for level in old.levels for text in old.spellings_of(level)}
-    meant = {
-        level: known.get(folded(str(level)), level) if old.from_text else level
-        for level in fresh.levels
-    }
-    shared = [level for level in meant.values() if level in old.levels]
+    shared = [level for level in fresh.levels if level in old.levels]
     if not shared or shared != [level for level in old.levels if level in shared]:
         return old
     levels = list(old.levels)
     place = levels.index(shared[0])
-    for level in meant.values():
+    for level in fresh.levels:
         if level not in levels:
             levels.insert(place, level)
         place = levels.index(level) + 1
-    spellings = {(str(text), str(meant[v])) for v in meant for text in fresh.spellings_of(v)}
-    return replace(
-        fresh,
-        levels=tuple(levels),
-        median=levels.index(meant[fresh.value(fresh.median)]),
-        variants=tuple(
-            sorted({*old.variants, *(pair for pair in spellings if pair[0] != pair[1])})
-        ),
-        off_scale=tuple(dict.fromkeys([*old.off_scale, *fresh.off_scale])),
-    )
+    return replace(fresh, levels=tuple(levels), median=levels.index(fresh.value(fresh.median)))
 
 
-def _on_column(split: Split, column: Column, is_pinned: bool) -> Split:
+def _wider_scale(column: Column, unseen: list[Level]) -> RankColumn | None:
+    """A scale that `clean` found in words, with the unseen values in their places."""
+    if not (unseen and isinstance(column, RankColumn) and column.from_text):
+        return None
+    # The old levels count most, so they keep their spellings and no stray answer spoils the scale.
+    others = [*dict(column.variants), *column.off_scale, *unseen[:_MOST_NEW_ANSWERS]]
+    counts = Counter(dict.fromkeys(others, 1) | dict.fromkeys(column.levels, 1000))
+    wider = scale_of(column.name, Tally(counts, len(counts), np.empty(0)))
+    in_order = wider and [level for level in wider.levels if level in column.levels]
+    return wider if in_order == list(column.levels) else None
+
+
+def _on_column(split: Split, column: Column, is_fixed: bool) -> Split:
     if isinstance(split, SetSplit):
         assert isinstance(column, CategoryColumn)
         listed = split.sides[0]
@@ -192,8 +204,8 @@ def _on_column(split: Split, column: Column, is_pinned: bool) -> Split:
     if isinstance(column, RankColumn):
         threshold = column.levels.index(split.column.value(split.threshold))
     carried = replace(split, column=column, threshold=threshold)
-    # Missing values follow the median, and a new median must not change the user's rule.
+    # Missing values follow the median, and a new median must not change a split that is to stay.
     missing_left = split.sides[0].takes_missing
-    if is_pinned and carried.sides[0].takes_missing != missing_left:
+    if is_fixed and carried.sides[0].takes_missing != missing_left:
         return replace(carried, missing_left=missing_left)
     return carried

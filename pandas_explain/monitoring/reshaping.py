@@ -15,7 +15,6 @@ from ..messages import counted
 from ..model.figures import measure
 from ..model.model import Model
 from ..model.tree import ROOT, Label, RuleTree
-from ..table.rows import Rows
 from ..table.space import Space
 
 
@@ -44,7 +43,7 @@ def without_dropped_splits(
     return tree, pinned
 
 
-def resized(draft: Model, prepared: Prepared, k: int, least_rows: int) -> Model:
+def resized(draft: Model, prepared: Prepared, k: int) -> Model:
     """The draft with `k` clusters, by the best splits or merges that spare written rules."""
     rows, space = prepared.rows, prepared.space
     reference = np.zeros((len(draft.reference), space.width))
@@ -60,32 +59,20 @@ def resized(draft: Model, prepared: Prepared, k: int, least_rows: int) -> Model:
             filled = [
                 at for at in leaves if model.figures.nodes[at].weight and label not in model.written
             ]
-            options |= {
-                at: _allowed_splits(model, rows, at, least_rows)
-                for at in filled
-                if at not in options
-            }
+            options |= {at: suggest_splits(model, rows, at) for at in filled if at not in options}
             if falls := [option.fall for at in filled for option in options[at][:1]]:
                 # A merged cluster is parted only if no other can be.
                 ranks[label] = len(leaves) == 1 or model.settings.from_rules, sum(falls)
         if not ranks:
             raise ValueError(
                 f"k={k} needs another cluster, but no more can be parted without changing a rule "
-                "that you wrote or breaking a limit of the fit. Lower k, or use refine(cluster)."
+                "that you wrote. Lower k, or use refine(cluster)."
             )
         label = max(ranks, key=ranks.__getitem__)
         [at, *others] = model.tree.clusters[label]
         column = None if others else options[at][0].split.column.name
         model = split(model, rows, model.names[label], column, None)
     return model
-
-
-def _allowed_splits(model: Model, rows: Rows, leaf: int, least_rows: int) -> list[Suggestion]:
-    size = model.figures.nodes[leaf].rows
-    if model.tree.depths[leaf] == model.settings.max_depth:
-        return []
-    found = suggest_splits(model, rows, leaf)
-    return [s for s in found if min(s.left_share, 1 - s.left_share) * size >= least_rows]
 
 
 def _cheapest_pair(model: Model, k: int) -> tuple[Label, Label]:

@@ -2,24 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 
 import numpy as np
 
 from ..core.objectives.base import Batch
+from ..cutting.thresholds import rounded_in_place
 from ..fitting.searching import retuned
 from ..fitting.training_sample import TrainingSample
 from ..model.model import Model
 from ..model.settings import Settings
 from ..model.splits import Split, ThresholdSplit
 from ..model.tree import ROOT, Branch, Leaf, RuleTree
+from ..table.columns import OrderedColumn
+from ..table.rows import Rows
 from ..table.space import Space
+from .shifts import Shifts
 
 # A tree fits as well as another if its cost is at most this multiple of the other's.
 _AS_GOOD = 1.1
+# A centre is where it was if it has moved by fewer standard deviations than this.
+_IN_PLACE = 0.05
 # A round threshold may miss its share of the rows by this much.
 _SHARE_SLACK = 0.005
+
+
+def is_displaced(found: Shifts, name: Hashable) -> bool:
+    """Whether a column's values have moved, and not only the numbers of rows that hold them.
+
+    If one side of its main cut is centred where it was, then the cut is still in its place.
+    """
+    then, now, change = found.then, found.now, found.columns[name]
+    place = then.space.slices.get(name)
+    if (
+        not change.moved
+        or change.unseen
+        or place is None
+        or not isinstance(change.column, OrderedColumn)
+    ):
+        return change.moved
+    cuts = (at for at, branch in then.tree.branches.items() if branch.split.column.name == name)
+    main = then.tree.branches[max(cuts, key=lambda at: then.figures.nodes[at].rows)]
+    sides = [(then.figures.nodes[at], now.figures.nodes[at]) for at in (main.left, main.right)]
+    if not all(after.weight for _, after in sides):
+        return True
+    moves = (abs(after.center[place.start] - before.center[place.start]) for before, after in sides)
+    return bool(min(moves) > _IN_PLACE * then.deviation(change.column))
 
 
 def followed(
@@ -39,10 +68,10 @@ def followed(
         return tree
     apart = tree if old.explained else tree.with_nodes({at: Leaf(at) for at in tree.leaves})
     tuned = retuned(apart, space, replace(settings, k=len(apart.clusters)), sample, 0) or apart
-    tuned = tree.with_nodes({at: tuned.nodes[at] for at in free})
     if old.explained:
-        return tuned
-    options, costs = [tree, at_old_shares(old, tree, free, sample), tuned], []
+        return _moved(old, tree, tuned, free)
+    moved = at_old_shares(old, tree, free, sample), tuned
+    options, costs = [tree, *(_moved(old, tree, option, free) for option in moved)], []
     for option in (*options, RuleTree({ROOT: Leaf(0)})):
         reached, leaves = np.unique(option.route(sample.block), return_inverse=True)
         batch = Batch(sample.points, sample.weights, leaves)
@@ -83,13 +112,19 @@ def at_old_shares(
     return RuleTree(nodes)
 
 
-def with_equal_copies(old: Model, tree: RuleTree, free: Collection[int]) -> RuleTree:
-    """Refining a cluster of several leaves puts one split under each. They move as the largest."""
-    earlier, leaders, nodes = old.tree.branches, dict[Split, int](), {}
+def centred(old: Model, tree: RuleTree, free: Collection[int], rows: Rows) -> RuleTree:
+    """An old threshold may still separate groups that have moved, but lie close to one of them."""
+    return _moved(old, tree, rounded_in_place(tree, rows), free)
+
+
+def _moved(old: Model, tree: RuleTree, to: RuleTree, free: Collection[int]) -> RuleTree:
+    """The tree with its free splits as they are in another, unless that makes a rule impossible."""
+    leaders: dict[Split, int] = {}
+    nodes = {}
     for at in sorted(free, key=lambda at: -old.figures.nodes[at].rows):
-        branch = tree.branches[at]
-        if at in earlier and earlier[at].left == branch.left:
-            leader = leaders.setdefault(earlier[at].split, at)
-            if tree.clusters_under(at) & tree.clusters_under(leader):
-                nodes[at] = replace(branch, split=tree.branches[leader].split)
-    return tree.with_nodes(nodes)
+        # Refining a cluster of several leaves puts one split under each. They follow the largest.
+        leader = leaders.setdefault(tree.branches[at].split, at)
+        is_copy = tree.clusters_under(at) & tree.clusters_under(leader)
+        nodes[at] = replace(tree.branches[at], split=to.branches[leader if is_copy else at].split)
+    moved = tree.with_nodes(nodes)
+    return tree if any(map(moved.is_unreachable, moved.leaves)) else moved

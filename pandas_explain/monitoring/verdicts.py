@@ -8,6 +8,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..messages import in_words
+from ..model.figures import averaged
+from ..model.tree import ROOT
 from ..summary import Summary
 from ..summary.formats import count_text, mean_format, multiple_text, share_text
 from ..table.cells.quoting import level_text, name_text
@@ -113,6 +115,11 @@ def _on_column(change: ColumnShift, found: Shifts) -> str:
             return f"{subject} is spread differently."
         return f"{subject} was typically {then}, and is now {now}."
     then, now = _texts(column, [model.typical(column) for model in (found.then, found.now)])
+    means = [model.figures.nodes[ROOT].means for model in (found.then, found.now)]
+    if not column.long_tailed and means[0] is not None and means[1] is not None:
+        # A bent scale holds far values back, and so would understate a large change.
+        at = averaged(found.then.space).index(column)
+        then, now = _texts(column.straight, [means[0][at], means[1][at]])
     if abs(change.shift) < 0.2 or then == now:
         return f"{name} is spread differently{index}."
     shrunk = found.now.deviation(column) < found.then.deviation(column) / _ANOTHER_UNIT

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import pandas_explain.dask
+from tests.checks import OBJECTIVES
 from tests.monitoring.frames import fitted, month
 
 RELEASE = Path(__file__).parents[1] / "released" / "b0168f8"
@@ -63,6 +64,74 @@ def test_each_kind_of_drift(tree, later, verdict, reason):
     drift = tree.drift(later)
     assert drift.verdict == verdict and reason in str(drift), str(drift)
     assert len(str(drift).splitlines()) <= 7
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_distances_are_from_the_saved_centres(objective):
+    df = month(0, (400, 400, 400))
+    tree = fitted(df, objective=objective, rule_columns=["age"])
+    later = df.assign(spend=df["spend"].to_numpy()[::-1])
+    drift, power = tree.drift(later), 2 if objective == "kmeans" else 1
+    spreads = (tree.distance(later) ** power).groupby(tree.predict(later).to_numpy()).mean()
+    assert drift.clusters["spread_now"].tolist() == pytest.approx(list(spreads ** (1 / power)))
+    assert drift.verdict == "refit" and set(drift.columns["verdict"]) == {"stable"}
+    assert ", spend was typically" in str(drift) and "No rule uses spend" in str(drift)
+    assert not tree.refit(later).centers.equals(tree.centers)
+
+
+def test_a_swap_between_clusters_shows_among_many_other_columns():
+    noise = np.random.default_rng(0).normal(size=(1200, 25))
+    df = month(0, (400, 400, 400)).assign(**{f"x{at}": noise[:, at] for at in range(25)})
+    tree = fitted(df, 1).split(0, "age", 30).split(2, "age", 50)
+    text = str(tree.drift(df.assign(spend=df["spend"].to_numpy()[::-1])))
+    assert text.startswith("Refit") and ", spend was typically" in text and "as far" not in text
+
+
+@pytest.mark.parametrize("scale", ["auto", "standard"])
+@pytest.mark.parametrize(("usual", "share"), [(0, 0.08), (0, 0.02), (np.nan, 0.04)])
+@pytest.mark.filterwarnings("ignore:.*mostly missing")
+def test_a_change_in_the_few_rows_that_have_an_amount(scale, usual, share):
+    def rows(seed, factor):
+        rng = np.random.default_rng(seed)
+        amounts = rng.lognormal(5, 1, 1200) * factor
+        return month(seed).assign(refund=np.where(rng.random(1200) < share, amounts, usual))
+
+    tree = fitted(rows(0, 1), scale=scale)
+    verdicts = [tree.drift(rows(1, by)).columns.loc["refund", "verdict"] for by in (1, 100, 0.01)]
+    assert [verdict == "stable" for verdict in verdicts] == [True, False, False]
+
+
+@pytest.mark.parametrize(("values", "answering"), [(80, 0.05), (60, 1), (150, 1), (400, 1)])
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_many_rare_values_raise_no_alarm(values, answering):
+    def rows(seed):
+        rng = np.random.default_rng(seed)
+        answers = [f"town {number}" for number in rng.integers(values, size=1200)]
+        return month(seed).assign(town=np.where(rng.random(1200) < answering, answers, None))
+
+    tree = fitted(rows(0), columns=["age", "spend", "height", "plan", "town"])
+    assert {tree.drift(rows(seed)).verdict for seed in range(1, 6)} == {"stable"}
+    flooded = rows(1).assign(town=lambda d: d["town"].mask(d["height"] > 175, "town 3"))
+    assert tree.drift(flooded).columns.loc["town", "verdict"] == "refit"
+
+
+@pytest.mark.parametrize("weights", [None, np.resize([1.0, 2.0], 1700)], ids=["plain", "weighted"])
+def test_empty_rows_may_come_and_go(weights):
+    df = month(0).reset_index(drop=True).drop(columns="churn")
+    padded = df.reindex(range(1700))
+    tree = padded.explain_cluster.segment(3, effort="fast", sample_weight=weights)
+    for later in (df, df.reindex(range(3000))):
+        drift = tree.drift(later)
+        assert (drift.verdict, drift.psi, drift.clusters["rows_now"].sum()) == ("stable", 0, 1200)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_gaps_are_counted_among_rows_that_repeat():
+    rng = np.random.default_rng(0)
+    df = pd.DataFrame({"kids": rng.choice([0, 1, 1, 2, np.nan], 900), "cars": rng.choice(3, 900)})
+    drift = df.explain_cluster.fit(3, effort="fast").drift(df)
+    assert drift.columns.loc["kids", "missing_then"] == pytest.approx(df["kids"].isna().mean())
+    assert drift.verdict == "stable"
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -118,3 +118,87 @@ def test_an_explained_tree_follows_its_labels():
 def test_dask(tree):
     later = month(1).eval("age = age + 15").reset_index(drop=True)
     assert str(tree.refit(dd.from_pandas(later, npartitions=3))) == str(tree.refit(later))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_an_edited_tree_follows_a_new_unit_and_keeps_its_merge(objective):
+    tree = fitted(month(0), objective=objective).merge([0, 2]).rename({0: "Mine"})
+    later = month(1).eval("age = age * 12").eval("spend = spend * 100")
+    new = reopened(tree).refit(later)
+    assert new.names == tree.names and ((new.labels == 1) == (later.index == 1)).mean() > 0.99
+
+
+def test_a_note_says_when_a_fresh_fit_would_be_much_better():
+    tree = fitted(month(0), 1).split(0, "age", 30)
+    later = month(1, centers=[(20, 100), (40, 100), (40, 900)], sizes=(50, 600, 600))
+    new, fresh, whole = tree.refit(later), fitted(later, 2), fitted(later, 1).cost
+    better, present = (f"{1 - each.cost / whole:.0%}" for each in (fresh, new))
+    assert f"account for {better} of the variation, against {present}" in new.notes[0]
+    assert "fresh fit" not in " ".join(tree.refit(month(1)).notes)
+
+
+def test_a_given_split_stays_though_it_is_left_without_rows():
+    tree = fitted(month(0), 1).split(0, "spend", 500).rename({1: "Lavish"})
+    new = tree.refit(month(1).eval("spend = spend / 100"))
+    assert (str(new.rules), new.names) == (str(tree.rules), tree.names)
+    assert "no row now meets the rule of Lavish" in new.notes[0]
+    assert reopened(new).names == tree.names
+
+
+def test_a_new_median_does_not_move_the_gaps_of_a_given_split():
+    df = month(0).assign(height=lambda d: d["height"].mask(d["age"] > 62))
+    tree, later = fitted(df, 1).split(0, "height", 175), df.eval("height = height + 10")
+    assert reopened(tree.refit(later)).predict(later).equals(tree.predict(later))
+    complete = fitted(month(0), 1).split(0, "height", 175)
+    assert str(complete.refit(later.dropna()).rules) == str(complete.rules)
+
+
+@pytest.mark.parametrize("adopted", [False, True])
+def test_a_suggested_name_lasts_only_while_true(adopted):
+    df = month(0)[["age", "spend"]]
+    options = {"rule_columns": ["age"], "effort": "fast"}
+    tree = (df.explain_cluster.fit if adopted else df.explain_cluster.segment)(3, **options)
+    tree = tree.rename(tree.suggest_names()) if adopted else tree
+    assert (
+        tree.refit(df.eval("spend = spend * 1.2")).names == tree.names
+        and "high spend" in tree.names[2]
+    )
+    later = df.eval("spend = 1000 - spend")
+    for new in (each.refit(later) for each in [tree, tree.with_data(later)][: 2 - adopted]):
+        assert "high spend" not in new.names[2]
+        assert f"{tree.names[2]} is now called {new.names[2]}" in " ".join(new.notes)
+
+
+def ordered(values):
+    return pd.Categorical(values, [v for v in ("XS", "S", "M", "L", "XL") if v in values], True)
+
+
+@pytest.mark.parametrize(
+    ("name", "before", "after", "convert"),
+    [
+        ("size", ["S", "M", "L"], ["XS", "S", "M", "L", "XL"], ordered),
+        ("size", ["S", "M", "L"], ["M", "L", "XL"], ordered),
+        (
+            "view",
+            ["Disagree", "Neutral", "Agree"],
+            ["Disagree", "Neutral", "agree", "Strongly agree"],
+            list,
+        ),
+        ("region_code", [1, 2, 3], [1, 2, 3, 70], list),
+    ],
+)
+def test_new_levels_are_learnt(name, before, after, convert):
+    def rows(levels):
+        places = np.arange(300) % len(levels)
+        values = convert([levels[place] for place in places])
+        return pd.DataFrame({name: values, "x": places + np.linspace(0, 0.5, 300), "tier": values})
+
+    tree = rows(before).explain_cluster.segment(3, rule_columns=[name], outcomes=["tier"])
+    later = rows(after)
+    assert after[-1] in tree.drift(later).columns.loc[name, "unseen_values"]
+    new = reopened(tree.refit(later))
+    drift = new.drift(later)
+    assert drift.verdict == "stable" and not drift.columns[["unseen", "missing_now"]].any(axis=None)
+    assert new.predict(later).groupby(later["x"] // 1).nunique().max() == 1
+    if convert is ordered:
+        assert "tier = XL" in new.compare().index.get_level_values("feature")
