@@ -85,7 +85,11 @@ def unanswered_notes(model: Model, sample: TrainingSample) -> Iterator[Note]:
         ):
             continue
         names = list(dict.fromkeys([marker.name, *(column.name for column in block)]))
-        fix = f"To segment the others only, use df.dropna(subset={names[:1]})"
+        answered = f"df.dropna(subset={names[:1]})"
+        if off_scale := list(getattr(model.space.column(marker.name), "off_scale", ())):
+            # Answers such as "Don't know" count as missing here, but not to pandas.
+            answered = f"df[~df[{marker.name!r}].isin({off_scale})].dropna(subset={names[:1]})"
+        fix = f"To segment the others only, use {answered}"
         if np.average(lacking, weights=sample.weights) > _STOPPED_SHARES[1]:
             fix = f"To segment on the other columns, pass {exclude_argument(model.skipped, names)}"
         yield Note(

@@ -137,3 +137,11 @@ def test_routine_choices_take_three_lines_and_skipped_columns_one_for_each_reaso
     assert "Skipped one and two: constant" in lines
     assert str(tree).index("Skipped took") < str(tree).index(tree.notes[0])
     assert "one and two were left out: constant" in tree.report()
+
+
+def test_the_filter_for_unanswered_questions_drops_answers_off_the_scale(rng):
+    df = pd.DataFrame(rng.choice(["Never", "Rarely", "Often"], (ROWS, 5)), columns=list("abcde"))
+    df["age"] = rng.normal(40, 9, ROWS)
+    df.iloc[:60, :5], df.iloc[60:120, :5] = "Don't know", None
+    [note] = [note for note in segment(df).notes if "others only, use " in note]
+    assert eval(note.partition("only, use ")[2].rstrip("."), {"df": df}).equals(df[120:])
