@@ -11,6 +11,7 @@ import pandas as pd
 from .core.arrays import Floats, Ints
 from .export.html_table import as_text
 from .model.model import Model
+from .model.wording import NO_WORDING
 from .monitoring.shifts import VERDICTS, Shifts
 from .monitoring.verdicts import sentences
 from .summary import Summary
@@ -36,7 +37,11 @@ class Drift:
         share and list of its unseen values, `unseen` and `unseen_values`.
     """
 
+    # For the pickles of earlier releases.
+    _wording = NO_WORDING
+
     def __init__(self, found: Shifts) -> None:
+        self._wording = found.then.wording
         self.psi = found.psi
         self.verdict = VERDICTS[found.level]
         self.clusters = _cluster_table(found)
@@ -53,7 +58,7 @@ class Drift:
         check_axes(ax)
         from .export.plots.drift import plot_drift
 
-        return plot_drift(self, ax)
+        return plot_drift(self, self._wording, ax)
 
     def __repr__(self) -> str:
         return "\n".join(self._sentences)

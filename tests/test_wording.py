@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
+from matplotlib.figure import Figure
 
 import pandas_explain
 from pandas_explain.model.wording import Wording, singular
@@ -123,6 +124,13 @@ def test_words_add_up_and_last(shop):
         page = said(changed)
         assert " clients" in page and "cellar bill is over $" in page and "Churn is " in page
         assert any("cellar bill" in name for name in changed.names.values())
+
+
+def test_the_plot_of_drift_has_the_words_and_its_table_the_real_names(shop):
+    df, tree = shop
+    drift = tree.with_wording(columns={"MntWines": "cellar bill"}).drift(df)
+    texts = [text.get_text() for text in drift.plot(ax=Figure().subplots()).texts]
+    assert "cellar bill" in texts and "MntWines" not in texts and "MntWines" in drift.columns.index
 
 
 def test_a_notes_code_keeps_the_real_names(shop):

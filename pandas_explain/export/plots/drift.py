@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 
 from ...messages import counted
 from ...model.palette import PALETTE
+from ...model.wording import Wording
 from ...monitoring.column_shifts import PSI_LIMITS
 from ...summary.formats import share_text
 from .lettering import Lettering, height, wrapped
@@ -44,9 +45,9 @@ class _Line(NamedTuple):
     text: str
 
 
-def plot_drift(drift: Drifted, ax: Axes | None) -> Axes:
+def plot_drift(drift: Drifted, wording: Wording, ax: Axes | None) -> Axes:
     reach = float(np.clip(drift.columns["psi"].fillna(0).max(), *_INDEX_REACH))
-    clusters, columns = list(_shares(drift.clusters)), list(_columns(drift.columns, reach))
+    clusters, columns = list(_shares(drift.clusters)), list(_columns(drift.columns, reach, wording))
     headings = (
         f"Shares then (grey) and now, with a stability index of {drift.psi:.2f}"
         f"{_some(clusters, drift.clusters, 'cluster')}",
@@ -90,7 +91,7 @@ def _shares(clusters: pd.DataFrame) -> Iterator[_Line]:
         yield _Line(wrapped(name, 36, 2), then[at] / longest, now[at] / longest, PALETTE[0], text)
 
 
-def _columns(columns: pd.DataFrame, reach: float) -> Iterator[_Line]:
+def _columns(columns: pd.DataFrame, reach: float, wording: Wording) -> Iterator[_Line]:
     def severity(column: Any) -> tuple[float, ...]:
         return list(_VERDICT_COLORS).index(column.verdict), *np.nan_to_num(
             [column.psi, abs(column.shift)]
@@ -99,16 +100,20 @@ def _columns(columns: pd.DataFrame, reach: float) -> Iterator[_Line]:
     for column in sorted(columns.itertuples(), key=severity, reverse=True)[:_MOST_COLUMNS]:
         text = "–" if math.isnan(column.psi) else f"{column.psi:.2f}"
         if column.verdict != "stable":
-            text += f"  {column.verdict}{_reason(column)}"
+            text += f"  {column.verdict}{_reason(column, wording.rows)}"
         length = min(np.nan_to_num(column.psi) / reach, 1)
         yield _Line(
-            wrapped(str(column.Index), 36, 2), None, length, _VERDICT_COLORS[column.verdict], text
+            wrapped(wording.name(column.Index), 36, 2),
+            None,
+            length,
+            _VERDICT_COLORS[column.verdict],
+            text,
         )
 
 
-def _reason(column: Any) -> str:
+def _reason(column: Any, rows: str) -> str:
     if column.unseen:
-        return f": new values in {share_text(column.unseen)} of rows"
+        return f": new values in {share_text(column.unseen)} of {rows}"
     if abs(column.missing_now - column.missing_then) > _NOTABLE_SHARE:
         return f": missing {share_text(column.missing_then)} → {share_text(column.missing_now)}"
     # A file of version 1 gives no index of a column of numbers.
