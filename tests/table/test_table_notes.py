@@ -143,5 +143,6 @@ def test_the_filter_for_unanswered_questions_drops_answers_off_the_scale(rng):
     df = pd.DataFrame(rng.choice(["Never", "Rarely", "Often"], (ROWS, 5)), columns=list("abcde"))
     df["age"] = rng.normal(40, 9, ROWS)
     df.iloc[:60, :5], df.iloc[60:120, :5] = "Don't know", None
-    [note] = [note for note in segment(df).notes if "others only, use " in note]
+    notes = df.explain_cluster.segment(4, effort="fast").notes
+    [note] = [note for note in notes if "others only, use " in note]
     assert eval(note.partition("only, use ")[2].rstrip("."), {"df": df}).equals(df[120:])
