@@ -111,6 +111,22 @@ def wide_tables() -> Figures:
     yield "800 / 80 columns", median_time(whole_fit, wide) / median_time(whole_fit, narrow), 12
 
 
+def written_rules() -> Figures:
+    """50 rules of five conditions, each on its own range of a key, which it names first or last."""
+    rng = np.random.default_rng(0)
+    df = overlapping_groups(20_000, 4).assign(key=rng.integers(5000, size=20_000))
+    conditions = [
+        [f"{100 * at} <= key < {100 * at + 100}"]
+        + [f"x{n} > {df[f'x{n}'].quantile(rng.uniform(0.05, 0.2)):.2f}" for n in range(4)]
+        for at in range(50)
+    ]
+    for place, step in (("first", 1), ("last", -1)):
+        rules = {f"Rule {at}": " and ".join(parts[::step]) for at, parts in enumerate(conditions)}
+        measuring = median_time(df.explain_cluster.from_rules(rules).with_data, df)
+        beyond = median_time(df.explain_cluster.from_rules, rules) - measuring
+        yield f"50 written rules, key {place}: seconds beyond measuring the rows", beyond, 1
+
+
 def import_time() -> Figures:
     ours, theirs = (
         median_time(subprocess.check_call, [sys.executable, "-c", f"import {name}"], repeat=9)
@@ -120,5 +136,5 @@ def import_time() -> Figures:
 
 
 if __name__ == "__main__":
-    parts = (small_tables, large_tables, many_clusters, wide_tables, import_time)
+    parts = (small_tables, large_tables, many_clusters, wide_tables, written_rules, import_time)
     sys.exit(report(figure for part in parts for figure in part()))

@@ -49,7 +49,7 @@ def assert_agrees(tree, df, *, text=True, values=None, engines=("duckdb", "sqlit
     labels = tree.labels
     assert labels.index.equals(df.index)
     pd.testing.assert_series_equal(tree.predict(df), labels)
-    printed = printed_rules(str(tree))
+    printed = printed_rules(tree.to_text(exact=True))
     assert printed == [str(rule) for rule in tree.rules.values()]
     for (cluster, rule), sentence in zip(tree.rules.items(), printed, strict=True):
         members = (labels == cluster).tolist()

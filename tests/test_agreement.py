@@ -8,8 +8,9 @@ import pytest
 
 import pandas_explain
 from tests.checks import NO_WARNINGS, WAYS, assert_agrees, fit, sql_labels
-from tests.rule_parser import rows_meeting
+from tests.rule_parser import printed_rules, rows_meeting
 from tests.samples import customers, mixed_frame
+from tests.written.random_rules import random_rules
 
 pytestmark = NO_WARNINGS
 
@@ -64,7 +65,8 @@ def assert_every_view_agrees(tree, df, values, folder):
     assert tree.assign(df, "_cluster")["_cluster"].tolist() == tree.labels.tolist()
     widget = tree.widget()
     shown = [(card["name"], card["rule"], card["rows"]) for card in widget._view["clusters"]]
-    assert shown == list(tree.summary()[["name", "rule", "rows"]].itertuples(False, None))
+    summary = tree.summary().assign(rule=printed_rules(str(tree)))
+    assert shown == list(summary[["name", "rule", "rows"]].itertuples(False, None))
     numbered = widget.tree.with_data(df.reset_index(drop=True)).widget()
     for cluster, leaves in tree.nodes.query("is_leaf").groupby("cluster").groups.items():
         selected = []
@@ -76,6 +78,7 @@ def assert_every_view_agrees(tree, df, values, folder):
 
 def edited_at_random(tree, values, rng):
     """One edit of each kind. The threshold moves last, so that no other edit can undo that."""
+    tree = tree.refine(tree.summary()["rows"].idxmax())
     if len(tree.names) > 2:
         tree = tree.merge([list(tree.names)[at] for at in rng.choice(len(tree.names), 2, False)])
     if len(inner := tree.nodes.query("not is_leaf and depth > 0")):
@@ -104,7 +107,12 @@ def with_a_moved_threshold(tree, values, rng):
 def test_every_view_of_a_tree_agrees_and_the_frame_is_left_alone(seed, tmp_path):
     options, rng = options_for(seed, len(mixed_frame(seed))), np.random.default_rng(seed)
     df, values = cells_and_values(seed, options["clean"])
-    if seed % 5 == 4:
+    if seed % 7 == 5:
+        shared = {name: options[name] for name in ("objective", "scale", "sample_weight", "clean")}
+        rules, labels = random_rules(values, rng)
+        tree = df.explain_cluster.from_rules(rules, **shared)
+        assert tree.labels.tolist() == labels.tolist()
+    elif seed % 5 == 4:
         shared = {name: options[name] for name in ("objective", "scale", "sample_weight", "clean")}
         labels = rng.choice(["p", "q", "r"], len(df))
         tree = df.explain_cluster.explain(labels, max_leaves=7, effort="fast", **shared)

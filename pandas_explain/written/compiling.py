@@ -89,9 +89,9 @@ class _Compiler:
                 continue
             if size + 2 > 2 * MOST_LEAVES or self._work > _MOST_WORK:
                 raise ValueError(
-                    f"These rules need a tree of over {MOST_LEAVES} leaves, or too long a search for "
-                    "one, as they overlap in many ways or list many numbers. Use fewer rules or "
-                    "conditions, or give each rule its own range or values of one column."
+                    f"These rules need a tree of over {MOST_LEAVES} leaves, or too long a search "
+                    "for one, as they overlap in many ways or list many numbers. Use fewer rules "
+                    "or conditions, or give each rule its own range or values of one column."
                 )
             name, left, split = self._best_cut(alternatives, box)
             nodes[at] = Branch(split, size, size + 1)

@@ -1,6 +1,7 @@
 """The one set of cases that every engine runs: trees, and the rows to try them on."""
 
 import datetime
+import json
 import math
 from dataclasses import dataclass
 from decimal import Decimal
@@ -48,7 +49,18 @@ def _one_column(values, thresholds, new, dtype):
         missing = [len(rows) - 1] * (common == 0)
         training = rows.iloc[[*range(len(values)), *[common] * len(values), *missing]]
         trees.append(cut(training, "x", thresholds))
-    return Case(trees, rows)
+    return Case([*trees, *written(rows.iloc[: len(values)])], rows)
+
+
+def written(training):
+    """Trees from rules whose bounds are values that the rows hold, so that there are ties."""
+    texts = [json.dumps(str(value)) for value in training["x"].dropna().drop_duplicates()]
+    first, last = texts[0], texts[-1]
+    rules = [{"same": f"x = {last}"}, {"neither": f"x not in [{first}, {last}] or x = {first}"}]
+    if " ≤ " in str(training.explain_cluster.fit(k=2, columns=["x"])):
+        rules.append({f"at least {text}": f"x >= {text}" for text in texts[1:2] + texts[:1]})
+        rules.append({"listed": f"x in [{', '.join(texts[::2])}]"})
+    return [training.explain_cluster.from_rules(r, columns=["x"], clean=False) for r in rules]
 
 
 def column(name, values, thresholds, *, new=(), dtype=None, needs=()):

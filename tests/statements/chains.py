@@ -10,6 +10,7 @@ import pandas as pd
 
 import pandas_explain
 from tests.checks import OBJECTIVES
+from tests.written.random_rules import random_rules
 
 #: Values that only later tables have.
 UNSEEN = {"plan": "Team", "region": "abroad", "channel": "fax"}
@@ -31,7 +32,7 @@ class Chain(NamedTuple):
     values: pd.DataFrame
     weighted: bool
     outcomes: list[str]
-    #: "fit", "segment" or "explain", and then each edit.
+    #: "fit", "segment", "explain" or "from_rules", and then each edit.
     steps: list[str]
     #: In some chains, the same tree with the `WORDING` that it was given before its edits.
     worded: pandas_explain.ClusterTree | None = None
@@ -101,7 +102,7 @@ def spelt(values):
 
 def chain(seed):
     rng = np.random.default_rng([seed, 20])
-    start = ["segment", "fit", "segment", "explain"][seed % 4]
+    start = ["segment", "fit", "from_rules", "segment", "explain"][seed % 5]
     clean, weighted = seed % 3 == 0, rng.random() < 0.4
     outcomes = rng.choice(OUTCOMES, rng.integers(5), replace=False).tolist()
     options = {
@@ -119,8 +120,11 @@ def chain(seed):
     values = table(rng)
     cells = as_cells(values)
     first = "given" if start == "explain" else int(rng.integers(2, 6))
+    if start == "from_rules":
+        first = random_rules(values, rng, 3, [*DESCRIBED, *outcomes[:1]])[0]
+        del options["effort"]
     tree, steps = getattr(cells.explain_cluster, start)(first, **options), [start]
-    if is_worded := seed % 5 < 3:
+    if is_worded := seed % 7 < 4:
         tree = tree.with_wording(**WORDING)
     for step in rng.choice([*EDITS, "with_data", "with_data", "refit"], rng.integers(6)).tolist():
         if step in EDITS:
@@ -151,6 +155,11 @@ def _split(tree, cells, values, rng):
     leaves = rng.permutation(tree.nodes.query("is_leaf").index).tolist()
     names = rng.permutation(tree.columns).tolist()
     return _first_allowed((tree.split, leaf, name) for name in names for leaf in leaves)
+
+
+def _refine(tree, cells, values, rng):
+    names = rng.permutation(list(tree.names.values())).tolist()
+    return _first_allowed((tree.refine, name, k) for k in (3, 2) for name in names)
 
 
 def _set_threshold(tree, cells, values, rng):
@@ -193,6 +202,7 @@ def reloaded(tree):
 
 EDITS = {
     "split": _split,
+    "refine": _refine,
     "set_threshold": _set_threshold,
     "merge": _merge,
     "prune": _prune,

@@ -8,11 +8,14 @@ import pandas as pd
 from tests.rule_parser import rows_meeting
 
 _RANGES = {
+    r"(?:over|after) (.+) and (?:under|before) (.+)": lambda cells, a, b: (cells > a) & (cells < b),
+    r"(.+) or \w+ and (?:under|before) (.+)": lambda cells, a, b: (cells >= a) & (cells < b),
+    r"(?:under|before) (.+)": lambda cells, high: cells < high,
     r"over (.+) and up to (.+)": lambda cells, low, high: (cells > low) & (cells <= high),
     r"after (.+) and up to (.+)": lambda cells, low, high: (cells > low) & (cells <= high),
     r"(?:over|after) (.+)": lambda cells, low: cells > low,
     r"(.+) or (?:less|earlier)": lambda cells, high: cells <= high,
-    r"(.+) or more": lambda cells, low: cells >= low,
+    r"(.+) or (?:more|later)": lambda cells, low: cells >= low,
     r"(.+) to (.+)": lambda cells, first, last: (cells >= first) & (cells <= last),
 }
 
@@ -24,6 +27,9 @@ def rows_where(cells, words):
         return ~missing
     if words.endswith(", or missing"):
         return missing | rows_where(cells, words.removesuffix(", or missing"))
+    if ", but not " in words:
+        within, excluded = words.split(", but not ")
+        return rows_where(cells, within) & ~rows_where(cells, excluded)
     if words.startswith("anything but "):
         return ~rows_where(cells, words.removeprefix("anything but "))
     for pattern, test in _RANGES.items():

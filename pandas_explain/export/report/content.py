@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...analysis.importance import importance
-from ...analysis.notes import notes
+from ...analysis.notes import is_given, notes
 from ...analysis.traits import Trait, traits
 from ...model.figures import Match
 from ...model.model import Model, default_name
@@ -141,6 +141,15 @@ def _further_traits(summary: Summary, cluster: Cluster, typical: Sequence[Trait]
     return words[:_MOST_TRAITS]
 
 
+def _origins(model: Model) -> dict[str, list[str]]:
+    """The names of the segments that were written, that the written ones left, and the others."""
+    origins: dict[str, list[str]] = {"written": [], "left": [], "found": []}
+    for label, name in model.names.items():
+        unwritten = "left" if is_given(model, label) else "found"
+        origins["written" if label in model.written else unwritten].append(f"“{visible(name)}”")
+    return origins
+
+
 def _method(model: Model) -> dict[str, Any]:
     space, tree, named = model.space, model.tree, model.wording.name
     in_rules = tree.named_by(tree.clusters)
@@ -158,6 +167,7 @@ def _method(model: Model) -> dict[str, Any]:
             if factor not in (0, 1)
         ],
         "edited": model.edited,
+        "origins": _origins(model) if model.settings.from_rules else None,
         "columns": list(map(named, space.names)),
         "rule_columns": list(map(named, allowed)),
         "deciding": [named(name) for name in importance(model).index if name in in_rules],
