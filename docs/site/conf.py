@@ -30,7 +30,7 @@ html_show_copyright = html_show_sphinx = html_copy_source = False
 # The site's menu. It is here so that the pages hold nothing that only Sphinx could show.
 MENU = {
     "Start": ["guide"],
-    "How to": ["columns", "analysis", "widget", "report", "production", "scale"],
+    "How to": ["columns", "own-rules", "analysis", "widget", "report", "production", "scale"],
     "Reference": ["api", "reference", "sql", "saved-format"],
     "How it works": ["algorithms", "benchmarks", "architecture"],
 }

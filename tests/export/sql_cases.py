@@ -54,7 +54,11 @@ def _one_column(values, thresholds, new, dtype):
 
 def written(training):
     """Trees from rules whose bounds are values that the rows hold, so that there are ties."""
-    texts = [json.dumps(str(value)) for value in training["x"].dropna().drop_duplicates()]
+    values = training["x"].dropna().drop_duplicates().tolist()
+    if any(isinstance(v, Decimal) and v != int(v) and v != Decimal(repr(float(v))) for v in values):
+        # A threshold that is no whole number is a float, which has too few digits for these.
+        return []
+    texts = [json.dumps(str(value)) for value in values]
     first, last = texts[0], texts[-1]
     rules = [{"same": f"x = {last}"}, {"neither": f"x not in [{first}, {last}] or x = {first}"}]
     if " ≤ " in str(training.explain_cluster.fit(k=2, columns=["x"])):
