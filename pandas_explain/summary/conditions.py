@@ -250,6 +250,8 @@ def _listing(held: Among, observed: Observed, or_missing: bool) -> Listing:
     is_short = len(inside) <= _FEW_VALUES or len(inside) < len(outside)
     if not inside and or_missing:
         return Listing(column)
+    if held.negated and held.codes == {column.missing_code} and not is_short:
+        return Listing(column, negated=True)
     if inside and can_list and (is_short or not can_negate or not outside):
         listed = Among(column, inside)
     else:

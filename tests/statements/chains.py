@@ -37,6 +37,10 @@ class Chain(NamedTuple):
     #: In some chains, the same tree with the `WORDING` that it was given before its edits.
     worded: pandas_explain.ClusterTree | None = None
 
+    @property
+    def is_plain(self):
+        return self.steps[0] in ("segment", "from_rules")
+
 
 def table(rng, *, later=False, fractions=()):
     """Three loose groups. A later table may have fractions, unseen values and new gaps."""

@@ -160,7 +160,8 @@ def test_the_diagram(case, truth, page):
 def test_the_method(case, page):
     method = said(page.select_one("#method"))
     assert ("different weights" in method) == case.weighted
-    if not {"split", "set_threshold", "merge", "prune", "prune_to"} & set(case.steps):
-        assert "by hand" not in method
+    if not {"split", "refine", "set_threshold", "merge", "prune", "prune_to"} & set(case.steps):
+        assert "edited" not in method
     elif case.steps[-1] in ("split", "set_threshold", "merge"):
-        assert "by hand" in method
+        assert "edited" in method
+    assert ("were grouped so" in method) == (case.steps[0] in ("fit", "segment"))

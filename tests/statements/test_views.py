@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::UserWa
 
 
 def shown_rules(case, exact=None):
-    exact = case.steps[0] != "segment" if exact is None else exact
+    exact = not case.is_plain if exact is None else exact
     return [str(rule) for rule in (case.tree.rules if exact else case.tree.plain_rules).values()]
 
 
@@ -44,7 +44,7 @@ def test_exact_picks_the_wording(case, exact):
     text, markdown = case.tree.to_text(exact=exact), case.tree.to_markdown(exact=exact)
     rules = shown_rules(case, exact)
     assert printed_rules(text) == re.findall(r"`(.*)` \|", markdown) == rules
-    is_plain = case.steps[0] == "segment" if exact is None else not exact
+    is_plain = case.is_plain if exact is None else not exact
     for page in (text, markdown):
         assert ("new and missing values" in page) == (is_plain and len(rules) > 1)
 
@@ -156,7 +156,7 @@ def test_tree_plot(case, truth):
     steps, cards = texts[: 2 * len(graph)], texts[2 * len(graph) :]
     for step, node in zip(steps[2::2], map(int, steps[3::2]), strict=True):
         [parent] = graph.predecessors(node)
-        if case.steps[0] == "segment":
+        if case.is_plain:
             assert (members[parent] & rows_meeting(step, case.values) == members[node]).all(), step
         else:
             assert step == graph[parent][node]["condition"]

@@ -59,7 +59,7 @@ def test_nodes(truth, view, members_of):
 def test_conditions(case, view, members_of):
     for node in view["nodes"][1:]:
         members, rule = members_of[node["id"]], node["rule"].replace("\n", " ")
-        if case.steps[0] == "segment":
+        if case.is_plain:
             assert (rows_meeting(rule, case.values) == members).all(), rule
         else:
             assert rule == case.tree.nodes["rule"][node["id"]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -107,6 +108,10 @@ class DateColumn(_TimeColumn):
                 moment = pd.Period(value, self.period).start_time
             elif isinstance(value, datetime.date | np.datetime64):
                 moment = pd.Timestamp(value)
+            elif isinstance(value, str) and re.search(r"[+-]\d\d:\d\d:\d\d$", value):
+                # Before standard time, offsets had seconds, which pandas prints but cannot read.
+                exact = datetime.datetime.fromisoformat(value)
+                moment = pd.Timestamp(exact.astimezone(datetime.timezone.utc))
             elif isinstance(value, str) and spelling_of(value.strip()) in ("date", "zoned_date"):
                 # On pandas 2, to_datetime reaches only from 1677 to 2262.
                 moment = pd.Timestamp(value.strip())
