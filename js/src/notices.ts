@@ -8,8 +8,7 @@ const NO_ANSWER =
   "Python is busy or not running, so editing is off. If the kernel has restarted, run the cell again.";
 
 const UNSAVED =
-  "These edits are not saved: running the cell again loses them. To keep them, paste the Python tab into a cell. " +
-  'With widget(save_to="segments.json"), each edit is saved as you make it.';
+  'Unsaved edits: running the cell again loses them. Paste the Python tab into a cell, or start from widget(save_to="segments.json").';
 
 function line(kind: string, text: string, ...buttons: Child[]): HTMLElement {
   return html("div", { class: kind }, icon("info"), html("span", {}, text), ...buttons);
@@ -27,6 +26,9 @@ export function createSaveState(store: Store): Part {
     if (saving.failure) {
       const retry = button("Try again", "save", () => store.edit({ action: "save" }));
       return line("notice failure", `Not saved to ${saving.path}. ${saving.failure}`, retry);
+    }
+    if (saving.resumed) {
+      return line("notice", `Opened with the edits in ${saving.path}. Reset takes them back.`);
     }
     return line("notice", `${revision ? "Saved" : "Each edit will be saved"} to ${saving.path}.`);
   }

@@ -31,8 +31,8 @@ export interface View {
   undo: string | null;
   redo: string | null;
   edited: boolean;
-  /** The file of `save_to`, and why the last save failed, if it did. */
-  saving: { path: string; failure: string | null } | null;
+  /** The file of `save_to`, why the last save failed, and if this tree was read from it. */
+  saving: { path: string; failure: string | null; resumed: boolean } | null;
   /** Why only renaming is possible, if that is so. */
   locked: string | null;
   rules: string;

@@ -64,8 +64,9 @@ class TreeWidget(anywidget.AnyWidget):
     def __init__(self, tree: Tree, *, save_to: str | PathLike[str] | None = None) -> None:
         self._editor = Editor(_checked(tree))
         self._file = None if save_to is None else SavedEdits(save_to, tree)
-        if self._file and (resumed := self._file.resumed()):
-            self._editor.history.push(resumed)
+        self._resumed = self._file.resumed() if self._file else None
+        if self._resumed:
+            self._editor.history.push(self._resumed)
         self._sampler = Sampler()
         self._query = "ansi", False
         self._has_snapshot = False
@@ -100,9 +101,10 @@ class TreeWidget(anywidget.AnyWidget):
         super().notify_change(change)
 
     def _built_view(self) -> Json:
-        view = build_view(self._editor.history, self._sampler, [self._query])
-        saving = self._file and {"path": self._file.name, "failure": self._file.failure}
-        return view | {"saving": saving}
+        history, file = self._editor.history, self._file
+        resumed = history.current is self._resumed
+        saving = file and {"path": file.name, "failure": file.failure, "resumed": resumed}
+        return build_view(history, self._sampler, [self._query]) | {"saving": saving}
 
     def _publish(self) -> None:
         """Bring the file, the page and the traits up to the editor's tree."""

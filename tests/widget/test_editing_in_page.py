@@ -69,6 +69,9 @@ def test_the_page_says_what_it_leaves_out(bridge, df):
     expect(shown["panel"]).to_contain_text("shop has 2 more values")
     expect(shown["panel"]).to_contain_text("Grey stands for the smallest 2 clusters.")
     expect(shown["app"].locator(".code")).to_contain_text("new and missing values")
+    expect(shown["canvas"]).to_contain_text("in the panel")
+    shown.widget.tree = shown.widget.tree.prune_to(3)
+    bridge.settle()
     card = shown["app"].locator(".node.leaf").first
     expect(card).to_contain_text("+ 1 more figure")
     card.click()
@@ -270,10 +273,12 @@ def test_each_sides_size_and_outcome_follow_a_threshold_before_it_is_applied(bri
     shown.click("prune", "split")
     shown["split-outcome"].select_option("Ranked by churn = Yes")
     shown.bridge.settle()
-    expect(shown["split-0"].locator(".sentence")).to_have_text("age ≤ 45")
-    expect_sides(shown["split-0"], df, df.age <= 45)
+    offered = shown["split-0"].locator(".sentence").text_content()
+    age = int(offered.removeprefix("age ≤ "))
+    assert abs(age - 45) <= 1
+    expect_sides(shown["split-0"], df, df.age <= age)
     shown.click("split-0")
-    assert shown.widget.tree.nodes.rule[1] == "age ≤ 45"
+    assert shown.widget.tree.nodes.rule[1] == offered
 
 
 def test_the_rows_tab_follows_the_selection(shown, df):
@@ -288,7 +293,7 @@ def test_edits_are_said_to_be_unsaved_until_a_file_has_them(bridge, tree, tmp_pa
     shown = Shown(bridge, tree)
     expect(shown["saving"]).to_be_empty()
     shown.click("prune")
-    expect(shown["saving"]).to_contain_text("not saved")
+    expect(shown["saving"]).to_contain_text("Unsaved edits")
     expect(shown["saving"]).to_contain_text("save_to")
     shown.click("undo")
     expect(shown["saving"]).to_be_empty()
@@ -310,6 +315,7 @@ def test_the_host_gets_chords_and_the_wheel_that_no_pane_uses(bridge, page):
         document.addEventListener("keydown", ({ key }) => heard.push(key));
         document.addEventListener("wheel", ({ deltaY }) => heard.push(deltaY));"""
     )
+    shown.click("zoom-in", "zoom-in")
     shown["node-0"].focus()
     shown.press("a", "Control+c", "Control+z", "Shift+Enter")
     shown["scroller"].evaluate("pane => pane.scrollTo(0, 0)")

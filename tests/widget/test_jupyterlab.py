@@ -11,6 +11,7 @@ from tests.widget.hosts import by_test
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 pytest.importorskip("jupyterlab", reason="needs jupyterlab")
 
+TOGGLE_SAVING_STATE = "@jupyter-widgets/jupyterlab-manager:saveWidgetState"
 SETUP = f"{hosts.IMPORT_FRAMES}\ntree = frames.four_leaves(frames.customers())\n"
 
 
@@ -81,6 +82,49 @@ def test_edits_reach_python_and_the_saved_notebook(page, open_notebook, folder):
     expect(widget).to_contain_text("model not found")
     expect(widget.get_by_text("model not found")).to_be_hidden()
     expect(saved_table).to_be_visible()
+
+
+def test_written_rules_are_refined_and_edited_and_outlive_a_restart(page, open_notebook, folder):
+    cell = f"""{hosts.IMPORT_FRAMES}
+df = frames.customers().assign(who=lambda df: "shopper " + df.index.astype(str))
+rules = {{"VIP": "income >= 60000 and age > 30", "Young": "age < 25"}}
+tree = df.explain_cluster.from_rules(rules, rest="Others", exclude=["who"])
+w = tree.widget(save_to="segments.json"); w"""
+    notebook = open_notebook(page, [cell, ""])
+    notebook.command(TOGGLE_SAVING_STATE)
+    widget = notebook.run_cell(0)
+    expect(by_test(widget, "clusters")).to_have_text("3")
+    share = "print(f'{1 - tree.cost / tree.nodes.cost[0]:.0%}')"
+    expect(by_test(widget, "score")).to_have_text(notebook.printed(share))
+
+    by_test(widget, "rules").get_by_role("rowheader", name="Others").click()
+    by_test(widget, "refine-3").click()
+    expect(by_test(widget, "clusters")).to_have_text("5")
+    by_test(widget, "node-0").click()
+    by_test(widget, "threshold").fill("62,000")
+    page.keyboard.press("Enter")
+    expect(by_test(widget, "rules")).to_contain_text("income ≥ 62000 and age > 30")
+    edited = notebook.printed("print(w.tree, w.tree.labels.tolist())")
+
+    notebook.restart_kernel()
+    assert "not defined" in notebook.printed("w")
+    notebook.run_cell(0)
+    assert notebook.printed("print(w.tree, w.tree.labels.tolist())") == edited
+    expect(by_test(widget, "rules")).to_contain_text("income ≥ 62000 and age > 30")
+    expect(by_test(widget, "saving")).to_contain_text("Opened with the edits in segments.json")
+
+    by_test(widget, "tab-rows").click()
+    expect(by_test(widget, "rows")).to_contain_text("shopper")
+    notebook.command("docmanager:save")
+    [file] = [path for path in folder.glob("*.ipynb") if path.name in page.url]
+    saved = json.loads(file.read_text("utf-8"))
+    assert "62000" in json.dumps(saved["metadata"]["widgets"])
+    notebook.command(TOGGLE_SAVING_STATE)
+    assert "shopper" not in json.dumps([saved["metadata"], saved["cells"][0]["outputs"]])
+
+    by_test(widget, "reset").click()
+    expect(by_test(widget, "clusters")).to_have_text("3")
+    assert notebook.printed("print(w.tree is tree)") == "True"
 
 
 def test_a_box_of_two_follows_the_theme_and_outlives_its_kernel(page, open_notebook):

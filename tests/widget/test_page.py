@@ -124,7 +124,7 @@ def test_every_card_is_in_view_in_a_cell_beside_the_file_browser(page, visit, df
     assert len(cards) == leaves
     assert all(inside(card, canvas) for card in cards)
     assert cards[-1]["bottom"] - cards[0]["top"] < 647
-    expect(page.locator(".picture.spread")).to_have_count(leaves == 6)
+    expect(page.locator(".picture.spread")).to_have_count(int(leaves == 6))
 
 
 @pytest.mark.parametrize("width", [700, 1100])

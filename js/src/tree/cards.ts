@@ -27,17 +27,19 @@ function nameOf(outline: Outline, branch: Branch): string {
   return outline.cluster(branch.data.cluster)?.name ?? `${branch.leaves().length} leaves folded`;
 }
 
+function partOf(outline: Outline, { data }: Branch): string | null {
+  const leaves = outline.cluster(data.cluster)?.leaves ?? [];
+  return leaves.length > 1 ? `part ${leaves.indexOf(data.id) + 1}/${leaves.length}` : null;
+}
+
 /** Text wider than `limit` is wrapped or cut. */
 export function cardOf(outline: Outline, branch: Branch, ruler: Ruler, limit: number): Card {
   const { data } = branch;
   const cluster = outline.cluster(data.cluster);
   const name = nameOf(outline, branch);
-  const size = [format.size(data.size)];
-  if (cluster && cluster.leaves.length > 1) {
-    size.push(`part ${cluster.leaves.indexOf(data.id) + 1}/${cluster.leaves.length}`);
-  }
+  const size = [format.size(data.size), partOf(outline, branch)];
   const rows: Card["rows"] = ruler.lines(name, "name", limit, 4).map((line) => [line]);
-  rows.push([ruler.line(size.join(" · "), "size")]);
+  rows.push([ruler.line(size.filter(Boolean).join(" · "), "size")]);
   if (cluster?.match) {
     rows.push([ruler.line(`precision ${cluster.match[0]} · recall ${cluster.match[1]}`, "size")]);
   }
@@ -71,7 +73,10 @@ export function oneLineCards(outline: Outline, branches: Branch[], ruler: Ruler,
   const forName = () => width - INSET - PADDING - spanFrom(0);
   while (table.length > 2 && forName() < MIN_NAME) table.pop();
 
-  const names = branches.map((branch) => ruler.ending(nameOf(outline, branch), "brief", forName()));
+  const names = branches.map((branch) => {
+    const name = [nameOf(outline, branch), partOf(outline, branch)].filter(Boolean).join(" · ");
+    return ruler.ending(name, "brief", forName());
+  });
   const needed = INSET + Math.max(...names.map((name) => name.width)) + spanFrom(0) + PADDING;
   const cards = names.map((name, row): Card => {
     const columns = table.flatMap(({ lines: { [row]: line } }, at) =>
@@ -83,6 +88,11 @@ export function oneLineCards(outline: Outline, branches: Branch[], ruler: Ruler,
     line: heading,
     end: spanFrom(at + 1) + PADDING,
   }));
+  const hidden = outline.view.outcomes.length - (table.length - 1);
+  if (hidden) {
+    const line = ruler.line(`${format.count(hidden, "more figure")} in the panel`, "column");
+    headings.push({ line, end: Math.max(needed - INSET - line.width, spanFrom(0) + PADDING) });
+  }
   return { cards, headings };
 }
 

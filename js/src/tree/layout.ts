@@ -34,9 +34,11 @@ const WRAPS = [
   { label: 60, name: 100 },
 ] as const;
 /** So few cards stay spread out even if they must scroll. */
-const FEW_CARDS = 6;
+const FEW_CARDS = 8;
 export const LABEL_LINE = 14;
 const COMPACT = { indent: 14, row: 14, cardGap: 2, minCard: 340 };
+/** The lines of a short compact tree move apart, up to this height and by at most this factor. */
+const STRETCH = { height: 480, most: 1.8 };
 const MIN_LABEL = 110;
 /** The least distance between two branches, beyond the lines of the lower one's label. */
 const ROW = 34;
@@ -233,6 +235,8 @@ function compacted(outline: Outline, places: Place[], ruler: Ruler, room: number
     place.y = y;
     place.thickness /= 2;
   }
+  const stretch = Math.max(1, Math.min(STRETCH.height / y, STRETCH.most));
+  for (const place of places) place.y *= stretch;
   const layout = finished(places, true, -COMPACT.row / 2);
   const right = cardsAt + layout.cardWidth;
   return { ...layout, headings: headings.map(({ line, end }) => ({ line, x: right - end })) };
