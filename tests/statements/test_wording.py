@@ -13,16 +13,19 @@ from bs4 import BeautifulSoup
 from matplotlib.text import Text
 
 from pandas_explain.export.workbook import workbook_bytes
-from tests.statements.chains import WORDING, reloaded
+from tests.statements.chains import WORDING, chain, reloaded
+from tests.statements.conftest import SEEDS
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::UserWarning")
 
 REAL_WORDS = re.compile(rf"\b(?:[Rr]ows?|{'|'.join(WORDING['columns'])})\b")
 
 
-@pytest.fixture(scope="module")
-def pair(case):
+# Each chain draws every view twice, so a third of them must do.
+@pytest.fixture(scope="module", params=SEEDS[: len(SEEDS) // 3])
+def pair(request):
     """The tree without the words and with them, under names that hold neither."""
+    case = chain(request.param)
     names = {label: f"S{place}" for place, label in enumerate(case.tree.names)}
     worded = case.worded or case.tree.with_wording(**WORDING)
     return case.tree.rename(names), worded.rename(names)
