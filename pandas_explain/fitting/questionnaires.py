@@ -93,8 +93,8 @@ def unanswered_notes(model: Model, sample: TrainingSample) -> Iterator[Note]:
         if np.average(lacking, weights=sample.weights) > _STOPPED_SHARES[1]:
             fix = f"To segment on the other columns, pass {exclude_argument(model.skipped, names)}"
         yield Note(
-            f"{in_words(map(name_text, names), 3)} tend to be missing together, as when people "
-            f"skip questions or stop answering, and that makes a cut. {fix}.",
+            f"{in_words(map(name_text, names), 3)} tend to be missing together, as "
+            f"unanswered questions are, and that makes a cut. {fix}.",
             Subject.TREE,
             action=True,
         )

@@ -36,9 +36,11 @@ def recurrence_notes(model: Model, sample: TrainingSample, k: int) -> Iterator[N
         return
     if agreement_of_halves(model.space, sample, k, model.settings.seed) < _RECURS:
         fewer = f", and so may fewer segments: try k={max(2, k - 2)}" if k > 2 else ""
+        # A fit looks at only a sample of a large table, so more rows would not help there.
+        remedy = "More rows or fewer columns" if sample.complete else "Fewer columns"
         yield Note(
             "These segments may not recur on other rows of the same kind, as two samples of these "
-            f"rows give unlike ones. More rows or fewer columns can help{fewer}.",
+            f"rows give unlike ones. {remedy} can help{fewer}.",
             Subject.TREE,
             action=True,
         )

@@ -175,7 +175,7 @@ def test_people_who_stopped_answering_take_one_segment(k, as_text):
     assert (tree.labels == label).tolist() == (reached < 12).tolist()
     code = re.search(r"use (df.*)\.$", tree.notes[0])[1]
     assert eval(code).equals(df[reached == 12])
-    assert not note_with(tree.with_data(df[reached == 12]), "stop answering")
+    assert not note_with(tree.with_data(df[reached == 12]), "missing together")
     assert segment(df.sample(frac=1, random_state=0), k).notes == tree.notes
 
 
