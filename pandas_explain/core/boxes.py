@@ -154,13 +154,13 @@ class _Union:
         for axis, cells in box.items():
             meeting &= self._meeting(axis, cells)
         sides = self._everything | box
-        volume = uncovered = math.prod(map(int.bit_count, sides.values()))
+        lengths = {axis: cells.bit_count() for axis, cells in sides.items()}
+        volume = uncovered = math.prod(lengths.values())
         for index in bits(meeting):
-            shared = whole = 1
+            shared = volume
             for axis, cells in self._boxes[index].items():
-                shared *= (cells & sides[axis]).bit_count()
-                whole *= sides[axis].bit_count()
-            uncovered -= volume * shared // whole
+                shared = shared // lengths[axis] * (cells & sides[axis]).bit_count()
+            uncovered -= shared
         return not uncovered
 
     def _meeting(self, axis: int, cells: int) -> int:

@@ -20,10 +20,20 @@ from .rule import Term, gathered, meeting, merged
 from .tree import Label, RuleTree
 
 
-def plain_terms(tree: RuleTree, figures: Figures, label: Label) -> list[Term]:
-    """The shortest alternatives that are known to pick out just the cluster's rows."""
+def plain_terms(
+    tree: RuleTree, figures: Figures, label: Label, order: Sequence[Hashable] = ()
+) -> list[Term]:
+    """The shortest alternatives that are known to pick out just the cluster's rows.
+
+    The columns in `order` come first.
+    """
     terms = _terms(tree, figures, label, figures.unsaid.get(label, frozenset()))
-    return min(map(gathered, terms), key=lambda alternatives: sum(map(len, alternatives)))
+    shortest = min(map(gathered, terms), key=lambda alternatives: sum(map(len, alternatives)))
+    places = {name: place for place, name in enumerate(order)}
+    return [
+        tuple(sorted(term, key=lambda held: places.get(held.column.name, len(places))))
+        for term in shortest
+    ]
 
 
 def with_unsaid(

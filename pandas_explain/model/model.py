@@ -61,13 +61,15 @@ class Model:
     pinned: frozenset[int] = frozenset()
     #: For each part of a cluster that the user had named, that name, with which its own begins.
     stems: Mapping[Label, str] = field(default_factory=dict)
+    #: The columns that each written rule names, in its order, which its plain wording keeps.
+    written_order: Mapping[Label, tuple[Hashable, ...]] = field(default_factory=dict)
     wording: Wording = NO_WORDING
     #: The sums of the outcomes that are numbers, on the rows where `yes_no_outcome` is yes.
     amounts_among_yes: tuple[Outcome, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Fill in what the pickle of an earlier release lacks."""
-        vars(self).update({"stems": {}} | state)
+        vars(self).update({"stems": {}, "written_order": {}} | state)
         vars(self)["notes"] = tuple(
             note_from_sentence(note, self.names) if isinstance(note, str) else note
             for note in state.get("notes", ())

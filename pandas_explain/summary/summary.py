@@ -111,7 +111,11 @@ class Summary:
         model = self.model
         terms: Mapping[Label, Sequence[Term]] = model.tree.terms
         if model.settings.from_rules:
-            terms = {label: plain_terms(model.tree, model.figures, label) for label in terms}
+            orders = {label: model.written_order.get(label, ()) for label in model.written}
+            terms = {
+                label: plain_terms(model.tree, model.figures, label, orders.get(label, ()))
+                for label in terms
+            }
         return {
             label: [plain_term(model, term, positions) for term in terms[label]]
             for label, positions in zip(terms, self.groups.leaves, strict=False)

@@ -68,13 +68,22 @@ def from_rules(
         settings = replace(settings, k=len(names))
         sample = sample_for(prepared, settings)
         with serial_blas():
-            model = model_of(prepared, sample, settings, tree, first_centers(sample, settings))
-    written = frozenset(range(len(texts)))
+            # No search follows these centres, which only give the price, so few restarts will do.
+            centers = first_centers(sample, replace(settings, effort="fast"))
+            model = model_of(prepared, sample, settings, tree, centers)
+    orders = {
+        label: tuple(dict.fromkeys(held.column.name for held in conditions_in(rule)))
+        for label, rule in enumerate(parsed)
+    }
     model = replace(
-        model, names=names, named=frozenset(names), written=written, pinned=frozenset(tree.branches)
+        model,
+        names=names,
+        named=frozenset(names),
+        written=frozenset(orders),
+        written_order=orders,
+        pinned=frozenset(tree.branches),
     )
-    named = [{held.column.name for held in conditions_in(rule)} for rule in parsed]
-    inherited = {label: frozenset(tree.named_by([label]) - named[label]) for label in written}
+    inherited = {label: frozenset(tree.named_by([label]) - {*orders[label]}) for label in orders}
     figures = with_unsaid(model.figures, prepared.rows, tree, inherited)
     return replace(model, figures=figures), prepared.rows
 

@@ -152,7 +152,7 @@ def drawn_texts(tree, kind):
 def test_tree_plot(case, truth):
     graph, texts = case.tree.to_networkx(), drawn_texts(case.tree, "tree")
     members = node_members(graph, case.values)
-    texts = [text for text in texts if not text.startswith("▲ ▼")]
+    texts = [text for text in texts if not text.startswith(("▲ ▼", "Circles hold"))]
     steps, cards = texts[: 2 * len(graph)], texts[2 * len(graph) :]
     for step, node in zip(steps[2::2], map(int, steps[3::2]), strict=True):
         [parent] = graph.predecessors(node)

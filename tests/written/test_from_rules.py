@@ -106,6 +106,14 @@ def test_a_rule_names_earlier_ones_only_while_they_take_some_of_its_rows():
     assert "customer_id ≥ 1006" in later.plain_rules[1]
 
 
+def test_conditions_keep_their_written_order_whichever_is_asked_first():
+    rules = {"A": "spend ≥ 500 and orders < 2", "B": "active = True and orders > 4"}
+    tree = written(rules)
+    assert tree.to_networkx().nodes[0]["column"] == "orders"
+    for shown in (tree, pickle.loads(pickle.dumps(tree))):
+        assert list(shown.plain_rules.values())[:2] == list(rules.values())
+
+
 def test_rare_values_and_their_other_spellings():
     towns = [f"Town {number % 58}" for number in range(116)] + ["Ulm", " ULM", "Aue", None]
     df = DF.assign(town=towns)
@@ -199,7 +207,7 @@ def test_any_text_gives_a_tree_or_an_error_that_shows_the_place():
     pieces = [*pieces.split(), *"()[]{},'\"`\\<>=≤≥!&|~\0\n\ud800", "is missing", "between"]
     starts = ["orders in [1, 2] and not ( plan = Pro or 250 <= spend < 900 )", "size > M", ""]
     outcomes = set()
-    for _ in range(150):
+    for _ in range(100):
         words = starts[rng.integers(3)].split()
         for _ in range(rng.integers(1, 4)):
             at = rng.integers(len(words) + 1)

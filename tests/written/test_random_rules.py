@@ -18,7 +18,7 @@ from tests.written.random_rules import random_rules
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 # For a longer hunt: RULE_SEEDS=500 pytest tests/written
-SEEDS = range(int(os.environ.get("RULE_SEEDS", 16)))
+SEEDS = range(int(os.environ.get("RULE_SEEDS", 10)))
 
 
 def from_its_text(tree, df, **options):

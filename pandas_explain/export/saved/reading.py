@@ -101,6 +101,11 @@ def model_from(top: Field) -> Model:
         written=frozenset(
             label for label, field in clusters.items() if field.get("written_by_user", False).flag()
         ),
+        written_order={
+            label: tuple(column.name for column in _named_in(field["written_order"], columns))
+            for label, field in clusters.items()
+            if "written_order" in field
+        },
         stems={label: f["part_of"].text() for label, f in clusters.items() if "part_of" in f},
         pinned=frozenset(at for at in tree.branches if nodes[at].get("pinned", False).flag()),
         wording=top.get("wording").optional(wording_from) or NO_WORDING,

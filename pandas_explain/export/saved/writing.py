@@ -74,6 +74,10 @@ def _cluster(model: Model, label: Label) -> Json:
         "written_by_user": label in model.written,
         "rule": str(model.rules[label]),
     }
+    if label in model.written:
+        cut = {column.name for column in model.tree.columns}
+        order = model.written_order.get(label, ())
+        written["written_order"] = [name_json(name) for name in order if name in cut]
     if label in model.stems:
         written["part_of"] = model.stems[label]
     if unsaid := model.figures.unsaid.get(label):
