@@ -59,7 +59,7 @@ def _slices(
     for nested in series:
         values, size = block[nested[0].column], len(nested) + 2
         places = np.where(inside, sum(~split.goes_left(values) for split in nested), size - 1)
-        sums = partition_sums(outcomes, places, size, block)
+        sums = partition_sums(outcomes, places, size, block) if outcomes else []
         found.append((np.bincount(places, minlength=size), sums))
     return found
 
