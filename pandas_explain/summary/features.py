@@ -98,8 +98,8 @@ class Feature:
 
     @property
     def heading(self) -> str:
-        """For plots and the widget: `title` if the user gave words for the column, else `text`."""
-        return self.title if self.column.name in self.wording.columns else self.text
+        """For plots and the widget: `label` if the user gave words for the column, else `text`."""
+        return self.label if self.column.name in self.wording.columns else self.text
 
     @property
     def subject(self) -> str:
