@@ -101,7 +101,7 @@ def mistakes():
     day = pd.Timestamp("2024-01-01")
     columns = {
         "number": ([1.5, 9.5], ["abc", "7", "1,5", True, "#N/A"]),
-        "date": ([day, day + pd.Timedelta(days=90)], ["soon", "31/31/2024"]),
+        "date": ([day, day + pd.Timedelta(days=90)], ["soon", "31/31/2024", 20240115]),
         "duration": (pd.to_timedelta([1, 90], "h"), ["2 days"]),
         "boolean": ([True, False], ["maybe", 2]),
         "numbers as categories": (pd.Categorical([10, 20]), ["ten"]),

@@ -37,8 +37,9 @@ def to_sql(
     lines = _expression(model, naming, names)
     sql = "\n".join(lines if table is None else _query(lines, model, naming, table, alias))
     if (longest := naming.dialect.longest_query) and (size := len(sql.encode())) > longest:
+        asked = dialect if isinstance(dialect, str) else dialect.name
         warn(
-            f"The SQL has {size:,} bytes, and dialect={naming.dialect.name!r} may refuse more than "
+            f"The SQL has {size:,} bytes, and dialect={asked!r} may refuse more than "
             f"{longest:,}. Fit with a lower max_leaves, or raise the engine's limit if it allows."
         )
     return sql

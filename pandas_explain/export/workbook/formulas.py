@@ -74,6 +74,8 @@ def question(column: Column, answer: str, workings: Workings) -> Question:
     if isinstance(column, DateColumn):
         # A time is a fraction of a day. As rounded seconds, one that equals a threshold ties.
         value = f"ROUND(({answer}-DATE(1970,1,1))*86400,3)"
+        # Typed as 20230115, a date would lie beyond the calendar.
+        is_valid = f"AND({is_valid},{answer}<DATE(9999,12,31)+1)"
         has_clock = not (column.whole_days or column.period)
         wanted = "a date" + " and time" * has_clock + f" in {column.zone}" * bool(column.zone)
         number_format = "yyyy-mm-dd" + " hh:mm:ss" * has_clock
