@@ -9,6 +9,8 @@ from .text import closing_lines, figure_columns
 
 _WORDS = "text-align:left;vertical-align:baseline;white-space:pre-wrap;overflow-wrap:anywhere"
 _NUMBER = "text-align:right;vertical-align:baseline;white-space:nowrap"
+# Headings wrap, or a few outcomes would push the rules out of view.
+_HEADING = "text-align:right;vertical-align:baseline;white-space:normal"
 # The name wraps at this width, and never narrows further to make room for a long rule.
 _NAME = "width:max-content;max-width:16em;padding-left:1.1em;text-indent:-1.1em"
 _DOT = "display:inline-block;width:1.1em;text-indent:0"
@@ -46,7 +48,7 @@ def _cluster(cluster: Cluster, figures: list[str], rule: str) -> str:
 def _row(tag: str, name: str, figures: list[str], rule: str) -> str:
     cells = [
         (_WORDS, name),
-        *((_NUMBER, figure) for figure in figures),
+        *((_HEADING if tag == "th" else _NUMBER, figure) for figure in figures),
         (f"{_WORDS};min-width:14em", rule),
     ]
     shown = (f'<{tag} style="padding:.4em .6em;{style}">{html}</{tag}>' for style, html in cells)
