@@ -26,7 +26,7 @@ docs: $(VENV)/.docs
 notebook: $(VENV)/.notebook
 	$(BIN)/jupyter lab $(firstword $(sort $(wildcard notebooks/*.ipynb)))
 
-notebooks: $(VENV)/.test
+notebooks: $(VENV)/.ci
 	$(BIN)/python notebooks/refresh.py
 
 bench: $(VENV)/.bench
