@@ -143,11 +143,13 @@ class _Refit:
                 kept = self._from_old_tree()
         if kept is None:
             return fit(self.prepared, self.sample, settings, report), None
+        # A fit that is only compared with needs no pass for its outcomes.
+        prepared = replace(self.prepared, outcomes=()) if self.keeps_shape else self.prepared
         fresh = kept
         if self._is_worth_a_search():
             # The limits may allow no other tree on these rows.
             with suppress(ValueError):
-                fresh = fit(self.prepared, self.sample, settings, report)
+                fresh = fit(prepared, self.sample, settings, report)
         if self.keeps_shape:
             return kept, fresh if _gain(kept, fresh) > _MUCH_BETTER else None
         return fresh if _gain(kept, fresh) > _CLEAR_GAIN else kept, None

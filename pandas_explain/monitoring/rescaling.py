@@ -67,7 +67,8 @@ def rescaled(model: Model, request: Request, unseen: Mapping[Hashable, list[Leve
     ]
     outcomes = chooser.described(request.outcomes, "outcomes", [*earlier, *space.all_columns])
     present = [column for column in outcomes if column.name in source.names]
-    notes = table_notes(survey, space.all_columns, present, clean=settings.clean)
+    searched = [column for column in space.all_columns if column not in space.written_columns]
+    notes = table_notes(survey, searched, present, clean=settings.clean)
     used = {column.name for column in space.all_columns}
     skipped = {n: why for n, why in {**model.skipped, **request.left_out}.items() if n not in used}
     return Prepared(rows, space, skipped, survey.rows, settings.weight_column, outcomes, notes)

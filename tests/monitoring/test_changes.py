@@ -135,3 +135,17 @@ def test_other_engines(tree):
     edited = tree.with_data(df).merge([0, 2])
     for frame in (dd.from_pandas(df, npartitions=2), pl.from_pandas(df).lazy()):
         assert str(edited.refit(frame, **changes)) == str(edited.refit(df, **changes))
+
+
+def test_written_rules_outlast_any_k():
+    df = ROWS[USED].assign(customer_id=np.arange(1200))
+    rules = {"Chosen": f"customer_id in {list(range(0, 600, 10))}", "Old": "age >= 55"}
+    tree = df.explain_cluster.from_rules(rules).with_wording(rows="customers")
+    later = df.assign(customer_id=df["customer_id"] + 20, age=df["age"] + 3)
+    more = tree.refit(later, k=5, exclude="age")
+    for new in (more, more.refit(later, k=3)):
+        assert [str(new.rules[c]) for c in (0, 1)] == [str(tree.rules[c]) for c in (0, 1)]
+        assert (new.names[0], new.names[1]) == ("Chosen", "Old")
+        assert "identifier" not in " ".join(new.notes) and "customers" in new.report()
+    with pytest.raises(ValueError, match="too few for the 2 rules that you wrote"):
+        tree.refit(later, k=2)
