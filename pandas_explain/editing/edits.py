@@ -166,7 +166,8 @@ def _parted(model: Model, rows: ClusterRows, parts: RuleTree, given: Iterable[Sp
     labels = [rows.label]
     while len(labels) < len(sizes):
         labels.append(_new_label(model, rows.label, labels))
-    by_size = np.argsort(-sizes, kind="stable").tolist()
+    found = list(parts.clusters)
+    by_size = [found[place] for place in np.argsort(-sizes, kind="stable")]
     parts = parts.with_clusters(dict(zip(by_size, labels, strict=True)))
     tree = grafted(model.tree, rows.label, parts)
     if len(tree.leaves) > 2 * MOST_LEAVES:
