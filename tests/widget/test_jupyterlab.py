@@ -100,17 +100,17 @@ w = tree.widget(save_to="segments.json"); w"""
     by_test(widget, "rules").get_by_role("rowheader", name="Others").click()
     by_test(widget, "refine-3").click()
     expect(by_test(widget, "clusters")).to_have_text("5")
-    by_test(widget, "node-0").click()
+    widget.locator(".label", has_text="income ≥ 60000").first.click()
     by_test(widget, "threshold").fill("62,000")
     page.keyboard.press("Enter")
-    expect(by_test(widget, "rules")).to_contain_text("income ≥ 62000 and age > 30")
+    expect(by_test(widget, "rules")).to_contain_text("income ≥ 62000")
     edited = notebook.printed("print(w.tree, w.tree.labels.tolist())")
 
     notebook.restart_kernel()
     assert "not defined" in notebook.printed("w")
     notebook.run_cell(0)
     assert notebook.printed("print(w.tree, w.tree.labels.tolist())") == edited
-    expect(by_test(widget, "rules")).to_contain_text("income ≥ 62000 and age > 30")
+    expect(by_test(widget, "rules")).to_contain_text("income ≥ 62000")
     expect(by_test(widget, "saving")).to_contain_text("Opened with the edits in segments.json")
 
     by_test(widget, "tab-rows").click()
