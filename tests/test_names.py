@@ -95,6 +95,20 @@ def test_common_measures_have_their_words(column, low, high):
 
 
 @pytest.mark.parametrize(
+    ("column", "early"),
+    [
+        ("joined", "Joined earlier"),
+        ("created_at", "Created earlier"),
+        ("last_seen", "Last seen earlier"),
+        ("delivery", "Earlier delivery"),
+    ],
+)
+def test_a_date_named_by_a_verb_keeps_the_verb_first(column, early):
+    tree = whole({column: pd.date_range("2024-01-01", periods=40)}).split(0, column, "2024-01-20")
+    assert names_in_order(tree)[0] == early
+
+
+@pytest.mark.parametrize(
     ("column", "none", "some"),
     [
         ("Discount", "No discount", "With discount"),

@@ -190,3 +190,13 @@ def test_a_file_that_does_not_record_edits_leaves_them_unknown(segments, tmp_pat
     ClusterTree(loads(json.dumps(document))).save(tmp_path / "tree.json")
     assert "edited" not in json.loads((tmp_path / "tree.json").read_text("utf-8"))
     assert pandas_explain.load(tmp_path / "tree.json")._model.edited is None
+
+
+@pytest.mark.parametrize(
+    ("second", "ending"),
+    [(["Disagree", "Neutral", "Agree"], "."), (["Never", "Sometimes", "Always"], " in price.")],
+)
+def test_the_note_on_scales_names_a_column_only_if_their_ends_differ(second, ending):
+    df = pd.DataFrame({"price": ["Disagree", "Neutral", "Agree"] * 9, "brand": sorted(second * 9)})
+    notes = " ".join(df.explain_cluster.segment(k=2).notes)
+    assert f"price and brand are read in order, from Disagree to Agree{ending}" in notes

@@ -42,6 +42,7 @@ _MONEY = re.compile(
     r"|payment|price|profit|revenue|sale|saving|wage)s"
 )
 _ADJECTIVE = re.compile(r"\w{2,}(?:[^e]ed|ive|ful|ous|less|[^ct]able)|(?:fe)?male|urban|single")
+_EVENT = re.compile(r"(?:date )?((?:first |last )?(?:\w{2,}[^e]ed|seen)(?: up)?)(?: at| on| date)?")
 _NOUN = re.compile(
     r"(?:\w+ )?(?:\w+(?:ship|ance|ment|tion|ness)|service|support|partner|loan|mortgage|children)"
 )
@@ -113,6 +114,8 @@ def _ends(column: OrderedColumn, name: str, things: str | None, is_rating: bool)
     if things:
         return f"fewer {things}", f"more {things}"
     if isinstance(column, DateColumn):
+        if event := _EVENT.fullmatch(name):
+            return f"{event[1]} earlier", f"{event[1]} later"
         return f"earlier {name}", f"later {name}"
     if isinstance(column, DurationColumn):
         return f"short {name}", f"long {name}"

@@ -91,7 +91,8 @@ def _on_scales(scales: list[RankColumn]) -> Iterator[str]:
     if scales:
         start = with_verb([column.name for column in scales], "is", "are")
         first, *_, last = map(level_text, scales[0].levels)
-        which = f" in {name_text(scales[0].name)}" * (len(scales) > 1)
+        ends_differ = len({(c.levels[0], c.levels[-1]) for c in scales}) > 1
+        which = f" in {name_text(scales[0].name)}" * ends_differ
         yield f"{start} read in order, from {first} to {last}{which}."
     off_scale = {c.name: texts for c in scales if (texts := [t for t in c.off_scale if t.strip()])}
     if off_scale:
