@@ -30,8 +30,9 @@ html_show_copyright = html_show_sphinx = html_copy_source = False
 # The site's menu. It is here so that the pages hold nothing that only Sphinx could show.
 MENU = {
     "Start": ["guide"],
-    "How to": ["columns", "own-rules", "analysis", "widget", "report", "production", "scale"],
-    "Reference": ["api", "reference", "sql", "saved-format"],
+    "Find segments": ["order-lines", "survey", "own-rules", "explain", "scale"],
+    "Use them": ["analysis", "widget", "hand-over", "production"],
+    "Reference": ["api", "reference", "columns", "sql", "saved-format"],
     "How it works": ["algorithms", "benchmarks", "architecture"],
 }
 LIVE_WIDGET = """\

@@ -12,6 +12,8 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pandas as pd
+
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 _EXAMPLE = re.compile(
@@ -32,7 +34,11 @@ def with_fresh_output(page):
         output = "\n".join(line.rstrip() for line in printed.getvalue().strip("\n").splitlines())
         return f"{example['block']}\n```text\n{output}\n```\n"
 
-    return _EXAMPLE.sub(run, page.read_text("utf-8"))
+    # Otherwise pandas would fit a frame to the width of whichever terminal runs this.
+    with pd.option_context(
+        "display.width", 100, "display.max_columns", None, "display.max_colwidth", None
+    ):
+        return _EXAMPLE.sub(run, page.read_text("utf-8"))
 
 
 if __name__ == "__main__":

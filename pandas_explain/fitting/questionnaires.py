@@ -139,7 +139,7 @@ def long_survey_notes(model: Model, sample: TrainingSample) -> Iterator[Note]:
         yield Note(
             f"Rules on single ratings catch little of these {len(rated)}. Some go together: "
             f"{'; '.join(groups[:_MOST_GROUPS_NAMED])}{more}. Segment on the average of each such "
-            'group, as the guide shows under "Long surveys".',
+            'group, as the manual shows under "Long surveys".',
             Subject.TREE,
             action=True,
         )

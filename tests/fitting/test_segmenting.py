@@ -193,7 +193,7 @@ def test_segments_of_noise_may_not_recur_and_those_of_groups_do():
     assert not note_with(segment(shoppers()[0], 4), "recur")
 
 
-def test_a_long_survey_names_its_groups_and_the_guides_recipe_finds_the_attitudes():
+def test_a_long_survey_names_its_groups_and_the_manuals_recipe_finds_the_attitudes():
     rng, items = np.random.default_rng(3), np.arange(24)
     attitudes, signs = rng.normal(size=(800, 3)), np.where(items % 4, 1, -1)
     df = ratings_of(0.6 * attitudes[:, items % 3] * signs, rng)
@@ -204,7 +204,9 @@ def test_a_long_survey_names_its_groups_and_the_guides_recipe_finds_the_attitude
             (int(item), bool(turned)) for item, turned in re.findall(r"q(\d+)( \(rev)?", group)
         ]
         assert len({(item % 3, (signs[item] < 0) ^ turned) for item, turned in named}) == 1
-    [code] = (code for code in blocks(ROOT / "docs/guide.md", "python") if "def average" in code)
-    exec(code.split("# Made-up")[0], recipe := {})
+    page = ROOT / "docs/survey.md"
+    assert "\n## Long surveys\n" in page.read_text("utf-8")
+    [code] = (code for code in blocks(page, "python") if "def average" in code)
+    exec(code, recipe := {"np": np, "pd": pd})
     found = np.corrcoef(recipe["average_ratings"](df), attitudes, rowvar=False)[:3, 3:]
     assert (np.abs(found).max(axis=0) > 0.8).all()
