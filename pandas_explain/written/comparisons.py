@@ -74,6 +74,10 @@ class Subject:
     #: The words of all rules. Of a column with very many values, only those made of them are kept.
     _words: set[str]
     changed: bool = False
+    #: Some rule has compared the column by its order.
+    _is_ordered: bool = False
+    #: The column as a scale of answers, if it was ever read as categories instead.
+    _scale: RankColumn | None = None
 
     @cached_property
     def values(self) -> dict[str, Level]:
@@ -118,8 +122,14 @@ class Subject:
         """Conditions of which a row must meet one."""
         if text.lower() in _WORDS_FOR_MISSING and text not in self.values:
             raise ValueError("A missing value meets no comparison. Write 'is missing' instead.")
-        if isinstance(self.column, CategoryColumn) and sign not in ("=", "!="):
-            self._read_as_numbers()
+        if sign not in ("=", "!="):
+            self.column, self._is_ordered = self._scale or self.column, True
+            if isinstance(self.column, CategoryColumn):
+                self._read_as_numbers()
+        elif isinstance(scale := self.column, RankColumn) and not self._is_ordered:
+            is_needed = bool(scale.off_scale) if sign == "!=" else text in scale.off_scale
+            if is_needed:
+                self._read_as_categories(scale)
         column = self.column
         if isinstance(column, CategoryColumn):
             equal = self._equal(column, text)
@@ -159,6 +169,17 @@ class Subject:
     @cached_property
     def _rows(self) -> Rows:
         return Rows(self._source, [self.column])
+
+    def _read_as_categories(self, scale: RankColumn) -> None:
+        """On a scale, an answer such as "Don't know" counts as missing, but this rule needs it."""
+        self._scale, self.changed = scale, True
+        self.column = CategoryColumn(
+            name=scale.name,
+            levels=(*scale.levels, *scale.off_scale),
+            variants=scale.variants,
+            weight=scale.weight,
+            had_missing=scale.had_missing,
+        )
 
     def _read_as_numbers(self) -> None:
         """`clean` takes numbers for codes by their column's name, but this rule orders them."""

@@ -23,6 +23,7 @@ from ..model.model import Model
 from ..model.settings import Settings
 from ..model.tree import RuleTree
 from ..table.block import Block
+from ..table.columns import CategoryColumn
 from ..table.parallel import serial_blas
 from ..table.rows import Rows
 from ..table.sources import source_of
@@ -125,7 +126,9 @@ def _with_columns_of(
 ) -> Prepared:
     """With the columns as the rules need them, and those that only the rules name."""
     changed = {s.column.key: s.column for s in comparisons.subjects.values() if s.changed}
-    columns = tuple(changed.get(column.key, column) for column in prepared.space.columns)
+    # Categories have a code for missing values, and so need no indicator beside them.
+    gaps = [prepared.space.gaps.get(n) for n, c in changed.items() if isinstance(c, CategoryColumn)]
+    columns = tuple(changed.get(c.key, c) for c in prepared.space.columns if c not in gaps)
     outcomes = tuple(changed.get(column.key, column) for column in prepared.outcomes)
     named = [*(subject.column for subject in comparisons.subjects.values()), *tree.columns]
     space = Space(columns, None, tuple(c for c in dict.fromkeys(named) if c not in columns))

@@ -114,6 +114,22 @@ def test_conditions_keep_their_written_order_whichever_is_asked_first():
         assert list(shown.plain_rules.values())[:2] == list(rules.values())
 
 
+@pytest.mark.parametrize(
+    ("text", "answers"),
+    [
+        ("view != Agree", [0, 1, 3, 4]),
+        ("view = Don't know", [4]),
+        ("view != Agree and view > Disagree", [1, 3]),
+    ],
+)
+def test_an_answer_off_the_scale_is_a_value_unless_the_order_is_asked(text, answers):
+    views = np.array(["Disagree", "Neutral", "Agree", "Strongly agree", "Don't know"])
+    df = DF.assign(view=views[N % 5])
+    tree = written(text, df, columns=["view", "orders"])
+    for labels in (tree.labels, pickle.loads(pickle.dumps(tree)).predict(df)):
+        assert (labels == 0).tolist() == np.isin(N % 5, answers).tolist()
+
+
 def test_rare_values_and_their_other_spellings():
     towns = [f"Town {number % 58}" for number in range(116)] + ["Ulm", " ULM", "Aue", None]
     df = DF.assign(town=towns)
