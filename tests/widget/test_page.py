@@ -94,7 +94,7 @@ def test_markup_stays_text_in_the_page_and_in_the_svg(page, visit, df):
     assert page.evaluate("window.hacked") is None
 
 
-@pytest.mark.parametrize("leaves", [1, 3, 8, 20, 40])
+@pytest.mark.parametrize("leaves", [1, 3, 8, 13, 40])
 def test_nothing_overlaps_or_is_cut_off(page, visit, leaves):
     visit(frames.many_leaves(leaves).rename({0: frames.LONG_NAME}))
     if leaves == 40:

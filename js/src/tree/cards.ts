@@ -8,16 +8,17 @@ import { drawText, type Line, type Ruler } from "./text";
 const INSET = 16;
 const PADDING = 10;
 const LINE = 16;
-const ONE_LINE_HEIGHT = 19;
+/** Compact cards share this height, so a name may wrap if there are few. */
+const COMPACT = { height: 500, line: 14, padding: 5 };
 const FIGURE_GAP = 10;
-/** A one-line card leaves out outcomes rather than give its name less than this. */
+/** A compact card leaves out outcomes rather than give its name less than this. */
 const MIN_NAME = 230;
 const MAX_OUTCOME = 130;
 
 export interface Card {
   /** Each has text on the left, and may have a figure on the right. */
   rows: [Line, Line?][];
-  /** A one-line card has its figures in columns. `end` is measured from the right. */
+  /** A compact card has its figures in columns. `end` is measured from the right. */
   columns?: { line: Line; end: number }[];
   width: number;
   height: number;
@@ -57,8 +58,8 @@ export function cardOf(outline: Outline, branch: Branch, ruler: Ruler, limit: nu
   return { rows, width, height: rows.length * LINE + 12 };
 }
 
-/** Cards of one line each, like the rows of a table, and the headings of its columns. */
-export function oneLineCards(outline: Outline, branches: Branch[], ruler: Ruler, width: number) {
+/** Cards like the rows of a table, and the headings of its columns. */
+export function compactCards(outline: Outline, branches: Branch[], ruler: Ruler, width: number) {
   const shares = branches.map(({ data }) => ruler.line(data.size.share, "size"));
   const table = [{ heading: ruler.line("Share", "column"), lines: shares }];
   outline.view.outcomes.forEach(({ label, on_cards }, position) => {
@@ -73,16 +74,20 @@ export function oneLineCards(outline: Outline, branches: Branch[], ruler: Ruler,
   const forName = () => width - INSET - PADDING - spanFrom(0);
   while (table.length > 2 && forName() < MIN_NAME) table.pop();
 
+  const most = Math.floor((COMPACT.height / branches.length - COMPACT.padding) / COMPACT.line);
   const names = branches.map((branch) => {
     const name = [nameOf(outline, branch), partOf(outline, branch)].filter(Boolean).join(" · ");
-    return ruler.ending(name, "brief", forName());
+    const lines = ruler.lines(name, "brief", forName(), Math.max(most, 1));
+    return lines.at(-1)?.text.endsWith("…") ? [ruler.ending(name, "brief", forName())] : lines;
   });
-  const needed = INSET + Math.max(...names.map((name) => name.width)) + spanFrom(0) + PADDING;
+  const needed =
+    INSET + Math.max(...names.flat().map((line) => line.width)) + spanFrom(0) + PADDING;
   const cards = names.map((name, row): Card => {
     const columns = table.flatMap(({ lines: { [row]: line } }, at) =>
       line ? { line, end: spanFrom(at + 1) } : [],
     );
-    return { rows: [[name]], columns, width: needed, height: ONE_LINE_HEIGHT };
+    const height = name.length * COMPACT.line + COMPACT.padding;
+    return { rows: name.map((line) => [line]), columns, width: needed, height };
   });
   const headings = table.map(({ heading }, at) => ({
     line: heading,
@@ -107,7 +112,7 @@ export function drawCard(outline: Outline, branch: Branch, card: Card, width: nu
   const face = () => drawBox("card", 0, width, height, 7);
   const end = width - PADDING - (branch.children ? 4 : 0);
   const texts = rows.flatMap(([left, right], row) => {
-    const y = columns ? 4 : (row + 1) * LINE + 2 - height / 2;
+    const y = (columns ? (row + 1) * COMPACT.line - 0.5 : (row + 1) * LINE + 2) - height / 2;
     return [drawText(left, INSET, y), right && drawText(right, end, y, "end")];
   });
   for (const column of columns ?? []) texts.push(drawText(column.line, end - column.end, 4, "end"));

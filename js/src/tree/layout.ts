@@ -18,7 +18,7 @@
  */
 
 import type { Branch, Outline } from "../outline";
-import { type Card, cardOf, oneLineCards } from "./cards";
+import { type Card, cardOf, compactCards } from "./cards";
 import type { Line, Ruler } from "./text";
 
 /** From a split to the vertical part of its two branches. */
@@ -222,14 +222,15 @@ function compacted(outline: Outline, places: Place[], ruler: Ruler, room: number
   const ends = places.filter((place) => place.card);
   const width = Math.max(room - cardsAt - 11, COMPACT.minCard / 1.5);
   const branches = ends.map((place) => place.branch);
-  const { cards, headings } = oneLineCards(outline, branches, ruler, width);
+  const { cards, headings } = compactCards(outline, branches, ruler, width);
   // The headings are level with the root, and count as a card above the first.
-  let [y, lastCard] = [-COMPACT.row, 0];
+  let [y, cardsEnd] = [-COMPACT.row, COMPACT.row / 2];
   for (const place of places) {
     place.card &&= cards[ends.indexOf(place)] ?? null;
     y += COMPACT.row;
     if (place.card) {
-      y = lastCard = Math.max(y, lastCard + place.card.height + COMPACT.cardGap);
+      y = Math.max(y, cardsEnd + COMPACT.cardGap + place.card.height / 2);
+      cardsEnd = y + place.card.height / 2;
       place.x = cardsAt;
     }
     place.y = y;
