@@ -38,7 +38,9 @@ def source_for(model: Model, frame: object, asker: str, spared: Container[Hashab
     # A row is empty only if the columns that proved unusable are, so those are fetched too.
     unusable = [name for name, why in model.skipped.items() if why not in (EXCLUDED, UNWEIGHTED)]
     others = [*(outcome.column.name for outcome in model.outcomes), *unusable]
-    return source.fetching([*needed, *(name for name in others if name not in spared)])
+    # A refit measures drift first, even in a column that it is about to drop.
+    used = [column.name for column in model.space.all_columns]
+    return source.fetching([*used, *(name for name in others if name not in spared)])
 
 
 def later_rows(model: Model, source: Source) -> Rows:

@@ -91,6 +91,7 @@ def checked_request(old: Model, frame: object, changes: Mapping[str, Any]) -> Re
     reweights = set(columns) != set(old.space.names) or factors != dict(settings.column_weights)
 
     settings = replace(settings, column_weights=tuple(factors.items()))
+    source = source.fetching([*columns, *outcomes])
     settings = _sized(replace(old, settings=settings), source, changes.get("k"))
     banned = {*excluded, *(name for name in left_out if name in outcomes)}
     lacks_weights = (

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..fitting.order_lines import order_lines_note
 from ..fitting.preparing import Prepared, rows_for
 from ..fitting.rebinding import resurveyed
 from ..fitting.table_notes import table_notes
@@ -69,6 +70,7 @@ def rescaled(model: Model, request: Request, unseen: Mapping[Hashable, list[Leve
     present = [column for column in outcomes if column.name in source.names]
     searched = [column for column in space.all_columns if column not in space.written_columns]
     notes = table_notes(survey, searched, present, clean=settings.clean)
+    notes = (*order_lines_note(source, survey, settings), *notes)
     used = {column.name for column in space.all_columns}
     skipped = {n: why for n, why in {**model.skipped, **request.left_out}.items() if n not in used}
     return Prepared(rows, space, skipped, survey.rows, settings.weight_column, outcomes, notes)

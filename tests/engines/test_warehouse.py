@@ -90,6 +90,14 @@ def test_other_calls_query_once_and_agree_with_pandas(warehouse, scans, monkeypa
         assert scans() == 1
 
 
+def test_a_refit_with_other_columns_queries_once(warehouse, scans):
+    table = warehouse.table("guarded")
+    tree = fit(table, columns=["age", "weight"])
+    scans()
+    assert tree.refit(table, columns=["age", "plan"]).columns == ["age", "plan"]
+    assert scans() == 1
+
+
 def test_a_column_that_was_left_out_is_fetched_when_asked_for(warehouse, scans):
     tree = fit(warehouse.table("guarded"), columns=["paid"], clean=True)
     assert not any("empty row" in note for note in tree.notes)

@@ -57,6 +57,11 @@ def test_a_total_comes_before_a_product_and_excluded_columns_count():
     )
 
 
+def test_a_refit_on_lines_says_so_again():
+    tree = invoices().explain_cluster.segment(2, effort="fast")
+    assert tree.notes[0] in tree.refit(invoices(200), k=3).notes
+
+
 @pytest.mark.parametrize("key", ["customer_id", "Cust No", "o_custkey", "user", "account_id"])
 def test_keys_are_known_by_many_names(key):
     assert f"rollup({key!r}" in call_in_note(invoices().rename(columns={"CustomerID": key}))
