@@ -76,8 +76,8 @@ class ExplainCluster:
         objective : {"kmeans", "kmedians_l1", "kmedians_l2"}
             Sum squared, Manhattan or Euclidean distances to the centres.
         method : {"search", "random", "random_fast", "imm"}
-            The best tree found; one draw of Makarychev and Shan's algorithm, or of its
-            per-leaf variant (not for "kmedians_l2"); or Iterative Mistake Minimization.
+            "search" seeks the best tree. "random" is one draw of Makarychev and Shan's algorithm,
+            "random_fast" of its variant (not for "kmedians_l2"), and "imm" the greedy method.
         scale : {"standard", "auto", "robust", "minmax", None}
             How columns are scaled in distances. "auto" tames long tails and rare values. Rules
             are always in the frame's units.
@@ -86,8 +86,8 @@ class ExplainCluster:
         sample_weight : column name, Series or array, optional
             A row of weight 3 counts as three rows in scaling, centres and costs.
         centers : DataFrame, array or object with ``cluster_centers_``, optional
-            Reference centres in the frame's units. If they name their columns, those are the
-            default `columns`.
+            Reference centres in the frame's units; repeats are merged. If they name their
+            columns, those are the default `columns`.
         max_leaves : int, optional
             Above `k`, the search may give a cluster several leaves, joined by ``or``.
         max_depth : int, optional
@@ -95,7 +95,7 @@ class ExplainCluster:
         min_cluster_size : int or float, optional
             The fewest rows in a cluster, or the least share of them. Only for "search".
         effort : {"fast", "normal", "thorough"}
-            A budget of work, never of seconds, so results repeat.
+            How much the search works. It counts operations and not seconds, so results repeat.
         random_state : int, Generator or None
             The same frame, arguments and seed give the same tree.
         progress : bool, optional
@@ -219,6 +219,9 @@ class ExplainCluster:
     ) -> ClusterTree:
         """Find rules that agree with a clustering you already have on as many rows as possible.
 
+        The arguments not described here are those of `fit`. `objective`, `scale` and
+        `column_weights` only set how `cost` is measured.
+
         Parameters
         ----------
         labels : column name, Series or array
@@ -227,9 +230,6 @@ class ExplainCluster:
             is left out of the rules.
         max_leaves : int, optional
             By default one leaf per label. More leaves give longer rules that agree better.
-
-        The other arguments are those of `fit`. `objective`, `scale` and `column_weights` set
-        how `cost` is measured.
 
         Examples
         --------

@@ -38,9 +38,9 @@ class _NoDataError(ValueError, AttributeError):
 class ClusterTree:
     """A threshold tree whose leaves are the clusters.
 
-    Get one from ``df.explain_cluster.fit``, ``df.explain_cluster.explain`` or `load`. It never
-    changes: each edit returns a new tree. Labels, rules and every export come from the same
-    thresholds, and agree on every row.
+    Get one from ``df.explain_cluster.segment``, `fit`, `from_rules` or `explain`, or from `load`.
+    It never changes: each edit returns a new tree. Labels, rules and every export come from the
+    same thresholds, and agree on every row.
 
     Examples
     --------
@@ -111,7 +111,7 @@ class ClusterTree:
 
     @property
     def rules(self) -> dict[Any, Rule]:
-        """Each cluster's `Rule`."""
+        """Each cluster's exact `Rule`, which also places values that the table lacks."""
         return dict(self._model.rules)
 
     @property
@@ -145,7 +145,7 @@ class ClusterTree:
 
     @property
     def notes(self) -> list[str]:
-        """What was chosen for you, and what you should know, as plain sentences."""
+        """Sentences on what was chosen and what to know. Those that ask for action come first."""
         return notes(self._model)
 
     @property
@@ -174,7 +174,7 @@ class ClusterTree:
 
     @property
     def nodes(self) -> pd.DataFrame:
-        """A row per node, root 0: parent, depth, is_leaf, cluster, rule, rows and cost."""
+        """A DataFrame by node id, root 0: parent, depth, is_leaf, cluster, rule, rows and cost."""
         return tables.node_table(self._model)
 
     def summary(self) -> pd.DataFrame:
@@ -411,7 +411,7 @@ class ClusterTree:
         ----------
         dialect : str
             "ansi", "sqlite", "duckdb", "postgres", "mysql", "spark", "bigquery", "snowflake",
-            "tsql", "clickhouse", "trino" or "redshift".
+            "tsql", "clickhouse", "trino" or "redshift", or an alias such as "databricks".
         table : str or sequence of str, optional
             Return a whole ``SELECT *, CASE ... END AS alias FROM table``. Dots part a schema
             from its table; give the parts as a sequence if one holds a dot.
@@ -440,9 +440,9 @@ class ClusterTree:
         Parameters
         ----------
         kind : {"tree", "regions", "profile", "summary"}
-            The splits, with each leaf's outcomes; a scatter of two columns with the cuts on it;
-            how each cluster differs from the whole; or the segments' sizes and outcomes as a
-            16:9 slide, with the main finding as its title.
+            "tree" draws the splits and each leaf's outcomes, "regions" the cuts on a scatter of
+            two columns, and "profile" how each cluster differs from the whole. "summary" is a
+            16:9 slide of sizes and outcomes, with the main finding as its title.
         ax : Axes, optional
             Where to draw. By default, a new figure of a fitting size.
         columns : list, optional
@@ -481,7 +481,7 @@ class ClusterTree:
         """Return a self-contained page for people who do not write code, and write it to `path`.
 
         It gives the segments' sizes and outcomes, then who is in each, then the method. It needs
-        no JavaScript, and a notebook shows it as a cell's result.
+        no JavaScript, and a notebook shows it. `intro` adds your own paragraphs, as plain text.
         """
         from .export.report import report
 
@@ -567,7 +567,7 @@ def _unpickle(text: str) -> ClusterTree:
 def load(path: str | PathLike[str]) -> ClusterTree:
     """Read a tree written by `ClusterTree.save`.
 
-    It predicts, prints, exports and renames. For labels and edits, use its ``with_data``.
+    It predicts, prints, exports, checks drift and refits. For labels and edits, use `with_data`.
     """
     from .export.saved import read
 

@@ -13,9 +13,10 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["site"]
 
 myst_heading_anchors = 3
-# Rules hold quotes and dashes that must stay as they are typed.
-smartquotes = False
+# Only dashes are typeset, since rules and options hold quotes that must stay as they are typed.
+smartquotes_action = "D"
 default_role = "code"
+add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_use_ivar = True
