@@ -37,7 +37,7 @@ _CAMEL_HUMP = re.compile(
     r"(?<=[a-zà-ÿ]{2})(?=[A-Z])|(?<=[A-Z][a-z])(?=[A-Z]\w)|(?<=[A-Z\d])(?=[A-Z][a-z]{2})"
 )
 _FIRST_CJK_LETTER = "\u3040"
-_UNIT = re.compile(r"\s*[(\[][^()\[\]]{0,16}[)\]]")
+_UNIT = re.compile(r"\s*[(\[][^()\[\]]{0,16}[)\]]|(?:(?<=mass)|(?<=weight))_k?g$|(?<=th)_[cm]m$")
 
 
 def column_words(model: Model, longest: int = 40) -> dict[Hashable, str]:
