@@ -19,7 +19,7 @@ from refresh import smaller  # noqa: E402
 def widget_picture(browser, tree):
     """The live widget in JupyterLab, with the segment that has the highest outcome selected."""
     highest = tree.summary()["has 401k"].idxmax()
-    [leaf] = tree.nodes.query("is_leaf and cluster == @highest").index
+    [leaf] = tree.nodes.query(f"is_leaf and cluster == {highest}").index
     cell = (
         f"import sys; sys.path.append({str(Path(__file__).resolve().parent)!r})\n"
         "from conf import demo_tree; demo_tree().widget()"
