@@ -38,11 +38,11 @@ MENU = {
 }
 DEMO_TITLE = "Who saves for retirement"
 LIVE_WIDGET = """\
-<iframe class="live" src="demo/widget.html" title="The widget, on US households"></iframe>
-
 This widget is live but read-only: click a card or a split. In a notebook you can edit it too.
 The same tree gives <a href="demo/report.html">this report</a> and
 <a href="demo/segments.xlsx">this workbook</a>.
+
+<iframe class="live" src="demo/widget.html" title="The widget, on US households"></iframe>
 """
 
 
