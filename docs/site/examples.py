@@ -44,8 +44,8 @@ def with_fresh_output(page):
 if __name__ == "__main__":
     os.environ["MPLBACKEND"] = "agg"
     pages = [Path(name).resolve() for name in sys.argv[1:]] or PAGES
-    with TemporaryDirectory() as folder:
-        os.chdir(folder)
-        for page in pages:
+    for page in pages:
+        with TemporaryDirectory() as folder:
+            os.chdir(folder)
             page.write_text(with_fresh_output(page), "utf-8")
-        os.chdir(ROOT)
+            os.chdir(ROOT)
