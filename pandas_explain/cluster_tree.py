@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from .analysis.names import suggest_names, with_suggested_names
+from .analysis.names import suggest_names, with_note_on_names, with_suggested_names
 from .analysis.notes import lone_clusters, notes, tiny_clusters_note
 from .editing import edits, merging, pruning, rewording
 from .export import tables
@@ -354,7 +354,11 @@ class ClusterTree:
         Weights, and the labels given to ``explain``, are taken from `df` if they were named
         as a column and `df` has it.
         """
-        return ClusterTree(*rebound(self._model, df))
+        model, rows = rebound(self._model, df)
+        # An older file's names are in words that cannot be checked.
+        return ClusterTree(
+            with_note_on_names(model) if self._model.figures.observed else model, rows
+        )
 
     def drift(self, df: Any) -> Drift:
         """Return how far the rows of `df` have moved from this tree's, with a verdict.

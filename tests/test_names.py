@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pandas_explain
-from pandas_explain.analysis.names import is_true_name, names_under
+from pandas_explain.analysis.names import names_under, untrue_names
 from pandas_explain.summary.column_words import column_words
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -231,9 +231,22 @@ def test_names_under_a_node_leave_out_the_cuts_above_it(grid):
 
 def test_a_name_is_true_only_of_a_cluster_with_its_traits(grid):
     for label in grid.names:
-        true = [name for name in grid.names.values() if is_true_name(grid._model, label, name)]
+        true = [
+            name for name in grid.names.values() if not untrue_names(grid._model, {label: name})
+        ]
         assert true == [grid.names[label]]
-    assert is_true_name(grid._model, grid.labels.iloc[0], "Low spend")
+    assert not untrue_names(grid._model, {grid.labels.iloc[0]: "Low spend"})
+
+
+def test_other_rows_keep_the_names_with_a_note_on_those_that_became_false():
+    df = pd.DataFrame({"age": range(20, 80), "spend": [100, 200] * 15 + [600, 700] * 15})
+    tree = whole(df).split(0, "age", 49)
+    assert names_in_order(tree) == ["Younger, low spend", "Older, high spend"]
+    assert "may not describe" not in str(tree.with_data(df.head(50)))
+    swapped = tree.with_data(df.assign(spend=800 - df["spend"]))
+    assert swapped.names == tree.names
+    assert "“Younger, low spend”" in swapped.notes[0] and "may not describe" in swapped.notes[0]
+    assert "may not describe" not in str(swapped.rename(swapped.suggest_names()))
 
 
 def test_merged_clusters_are_named_by_what_their_parts_share_or_else_by_the_parts(grid):

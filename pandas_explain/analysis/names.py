@@ -13,7 +13,9 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
+from ..messages import in_words
 from ..model.model import Model
+from ..model.notes import Note, Subject
 from ..model.tree import ROOT, Label
 from .measures import is_about_gaps
 from .traits import STANDS_OUT, Describer, Trait, Traits
@@ -115,13 +117,42 @@ def _names_of_parts(model: Model, stem: str) -> dict[Label, str]:
     return {label: f"{stem}: {endings[label]}" for label in parts}
 
 
-def is_true_name(model: Model, label: Label, name: str) -> bool:
-    """Whether a name consists of traits that the cluster has now."""
-    wordings = (Describer(model, limit).of_cluster(label) for limit in _WORD_LIMITS)
-    found = [trait for wording in wordings for trait in wording.values()]
-    any_trait = "|".join(re.escape(words) for t in found for words in (t.words, t.exact))
-    pattern = rf"(?i)(?:{any_trait})(?:, (?:{any_trait}))*(?: \(\d+\))?"
-    return bool(re.fullmatch(pattern, name)) or name == suggest_names(model)[label]
+def untrue_names(model: Model, names: Mapping[Label, str]) -> list[Label]:
+    """The clusters whose name in `names` does not consist of traits that they have now."""
+    suggested = suggest_names(model) if names else {}
+    doubted = [label for label, name in names.items() if name != suggested[label]]
+    describers = [Describer(model, limit) for limit in _WORD_LIMITS] if doubted else []
+
+    def is_true(label: Label) -> bool:
+        figure, leaves = model.figures.clusters[label], model.tree.clusters[label]
+        # Without its rule, a cluster is described by its means alone.
+        found = [
+            trait
+            for describer in describers
+            for terms in (model.tree.terms[label], ((),))
+            for trait in describer.traits(figure, terms, leaves).values()
+            if trait.in_rule or trait.strength >= _SHOWS
+        ]
+        any_trait = "|".join(re.escape(words) for t in found for words in (t.words, t.exact))
+        pattern = rf"(?i)(?:{any_trait})(?:, (?:{any_trait}))*(?: \(\d+\))?"
+        return bool(re.fullmatch(pattern, names[label].removeprefix(f"{model.stems.get(label)}: ")))
+
+    return [label for label in doubted if not is_true(label)]
+
+
+def with_note_on_names(model: Model) -> Model:
+    """For a tree on other rows, which keeps its names: say which suggested ones no longer fit."""
+    automatic = model.names if model.settings.suggests_names else model.stems
+    filled = (label for label in automatic if model.figures.clusters[label].weight)
+    names = {label: model.names[label] for label in filled if label not in model.named}
+    if not (untrue := untrue_names(model, names)):
+        return model
+    text = (
+        f"{in_words(f'“{names[label]}”' for label in untrue)} may not describe these rows, having "
+        "been suggested for others. For new names, use tree.rename(tree.suggest_names())."
+    )
+    note = Note(text, Subject.TREE, action=True, clusters=tuple(untrue))
+    return model if note in model.notes else replace(model, notes=(note, *model.notes))
 
 
 def _names(model: Model, top: int, limit: int) -> tuple[dict[Label, str], bool]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
 
-from ..analysis.names import is_true_name, suggest_names, with_suggested_names
+from ..analysis.names import suggest_names, untrue_names, with_suggested_names
 from ..fitting.pipeline import relabelled
 from ..model.model import Model
 from ..model.palette import PALETTE
@@ -81,13 +81,9 @@ def _with_names(old: Model, new: Model, drifted: bool) -> Model:
         offered |= {label: fresh[label] for label in doubted}
     # An older file's names are in words that cannot be checked, so they stay until the rows change.
     trusted = not (old.figures.observed or drifted) and old.names.keys() == new.names.keys()
-
-    def stays(label: Label, name: str) -> bool:
-        if label not in doubted or trusted or name == offered[label]:
-            return True
-        return is_true_name(new, label, name.removeprefix(f"{new.stems.get(label)}: "))
-
-    names = {c: name for c, name in old.names.items() if c in new.names and stays(c, name)}
+    checked = set() if trusted else doubted.intersection(old.names)
+    untrue = untrue_names(new, {c: old.names[c] for c in checked if old.names[c] != offered[c]})
+    names = {c: name for c, name in old.names.items() if c in new.names and c not in untrue}
     for label in (label for label in new.names if label not in names):
         # No name passes to other rows, where it would be taken for the cluster of before.
         taken = offered[label] in (*old.names.values(), *names.values())
