@@ -13,6 +13,7 @@ from ..model.notes import Note, Subject
 from ..model.tree import ROOT, Label
 from ..table.cells.quoting import name_text
 from ..table.columns import Column, DateColumn, NumberColumn, OrderedColumn
+from ..table.survey.identifiers import name_words
 
 _TINY_SHARE = 0.02
 # A tiny cluster's centre this many deviations out in one column owes itself to that column.
@@ -55,18 +56,16 @@ def _collection_time_note(model: Model) -> str | None:
 
 
 def _tells_when_collected(column: Column) -> bool:
-    words = " ".join(re.findall(r"[^\W_]+", str(column.name).casefold()))
+    words = name_words(str(column.name))
     if isinstance(column, DateColumn) and _TIMESTAMP.search(words):
         # A start date without a time of day is more likely that of a job or a contract.
         return not (column.whole_days and words.startswith(("start", "end")))
     return bool(_WAVE.search(words))
 
 
-def is_given(model: Model, label: Label) -> bool:
+def is_from_rules(model: Model, label: Label) -> bool:
     """Whether the user's rules alone made a cluster: it is one of them, or what they leave."""
-    tree = model.tree
-    cuts = (at for leaf in tree.clusters[label] for at in tree.above(leaf))
-    return model.settings.from_rules and model.pinned.issuperset(cuts)
+    return model.settings.from_rules and model.is_given(label)
 
 
 def lone_clusters(model: Model) -> list[Label]:
@@ -76,7 +75,7 @@ def lone_clusters(model: Model) -> list[Label]:
         label
         for label, figure in model.figures.clusters.items()
         if 1 <= figure.rows <= 3 and typical >= 10 * figure.rows**2 and not model.explained
-        if not is_given(model, label)
+        if not is_from_rules(model, label)
     ]
 
 
@@ -89,7 +88,8 @@ def tiny_clusters_note(model: Model) -> str | None:
     limit = figures.rows * min(_TINY_SHARE, 0.4 / len(model.names))
     found = []
     for label, figure in figures.clusters.items():
-        if figure.weight and (figure.rows < limit or label in lone) and not is_given(model, label):
+        is_tiny = figure.rows < limit or label in lone
+        if figure.weight and is_tiny and not is_from_rules(model, label):
             column, deviations = _farthest_out(model, label)
             if deviations > _FAR_OUT or label in lone:
                 rare = not isinstance(column, OrderedColumn) or (

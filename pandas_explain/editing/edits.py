@@ -66,17 +66,18 @@ def edited(model: Model, rows: Rows, tree: RuleTree, given: Iterable[Split] = ()
     """
     old, pinned = model.tree, pinned_in(model, tree, given)
     sources: dict[Label, set[Label]] = {label: set() for label in tree.clusters}
-    searched = set()
     for at, leaf in tree.leaves.items():
         origin = next(node for node in (at, *tree.above(at)) if node in old.nodes)
         sources[leaf.cluster] |= old.clusters_under(origin)
-        if not pinned.issuperset(tree.above(at)):
-            searched.add(leaf.cluster)
-    written = {label for label, came in sources.items() if came <= model.written} - searched
-    stems = {label: {*map(model.stems.get, came)} for label, came in sources.items()}
-    stems_kept = {label: stem for label, (stem, *more) in stems.items() if stem and not more}
+    written, stems = set(), {}
+    for label, origins in sources.items():
+        if origins <= model.written and tree.cuts_to(label) <= pinned:
+            written.add(label)
+        stem, *other_stems = {model.stems.get(origin) for origin in origins}
+        if stem and not other_stems:
+            stems[label] = stem
     after = model.remeasured(rows, tree)
-    return replace(after, written=frozenset(written), pinned=pinned, stems=stems_kept)
+    return replace(after, written=frozenset(written), pinned=pinned, stems=stems)
 
 
 def pinned_in(model: Model, tree: RuleTree, given: Iterable[Split] = ()) -> frozenset[int]:

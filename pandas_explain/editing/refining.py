@@ -15,7 +15,7 @@ from ..fitting.reference import first_centers
 from ..fitting.searching import least_rows
 from ..fitting.training_sample import check_distinct_rows
 from ..model.model import Model
-from ..model.tree import ROOT, Branch, Label, Node, RuleTree
+from ..model.tree import ROOT, Label, Node, RuleTree
 from ..table.block import Block
 from ..table.columns import Column
 from ..table.parallel import serial_blas
@@ -75,9 +75,8 @@ def searched_parts(
     except ValueError as error:
         raise ValueError(f"{name!r} cannot be parted: {error}") from None
     with serial_blas():
-        grow = partial(
-            Grower, sample=sample, centers=first_centers(sample, unlimited), report=_quiet
-        )
+        centers = first_centers(sample, unlimited)
+        grow = partial(Grower, sample=sample, centers=centers, report=lambda share: None)
         try:
             least = least_rows(replace(model.settings, k=1), model.figures.rows)
             return grow(prepared, replace(unlimited, min_cluster_size=least or None)).tree()
@@ -86,21 +85,11 @@ def searched_parts(
             return grow(prepared, unlimited).tree()
 
 
-def _quiet(share: float) -> None:
-    pass
-
-
 def grafted(tree: RuleTree, label: Label, parts: RuleTree) -> RuleTree:
     """The tree with a copy of `parts` in place of each leaf of one cluster."""
     nodes: dict[int, Node] = {}
     free = count(max(tree.nodes) + 1)
     for leaf in tree.clusters[label]:
-        ids = {at: leaf if at == ROOT else next(free) for at in parts.below()}
-        for at, node in parts.nodes.items():
-            nodes[ids[at]] = (
-                Branch(node.split, ids[node.left], ids[node.right])
-                if isinstance(node, Branch)
-                else node
-            )
+        nodes |= parts.renumbered({at: leaf if at == ROOT else next(free) for at in parts.below()})
     whole = tree.with_nodes(nodes)
     return whole.without(filter(whole.is_unreachable, whole.leaves))

@@ -14,7 +14,7 @@ from ..model.figures import measure
 from ..model.model import Model, default_name
 from ..model.settings import EXPLAIN, Settings
 from ..model.sums import Outcome
-from ..model.tree import Branch, Label, Leaf, Node, RuleTree
+from ..model.tree import Label, RuleTree
 from ..table.given_labels import given_labels
 from ..table.parallel import serial_blas
 from ..table.rows import Rows
@@ -130,14 +130,7 @@ def explain_prepared(
 
 
 def in_reading_order(tree: RuleTree) -> RuleTree:
-    ids = {old: new for new, old in enumerate(tree.below())}
-    nodes: dict[int, Node] = {}
-    for old, new in ids.items():
-        node = tree.nodes[old]
-        nodes[new] = (
-            node if isinstance(node, Leaf) else Branch(node.split, ids[node.left], ids[node.right])
-        )
-    return RuleTree(nodes)
+    return RuleTree(tree.renumbered({old: new for new, old in enumerate(tree.below())}))
 
 
 def model_of(

@@ -98,6 +98,10 @@ class Model:
     def rules(self) -> dict[Label, Rule]:
         return {label: Rule(terms) for label, terms in self.tree.terms.items()}
 
+    def is_given(self, label: Label) -> bool:
+        """Whether the user's splits alone lead to a cluster, with none that a search chose."""
+        return self.pinned >= self.tree.cuts_to(label)
+
     def means(self, figure: Figure) -> Floats:
         """A centre with each indicator's mean, which a median does not tell."""
         if figure.shares is None:
@@ -117,10 +121,8 @@ class Model:
     def losses(self, block: Block) -> Floats:
         """The loss of each row at the centre of its cluster; NaN if that has no centre."""
         figures = [self.figures.clusters[label] for label in self.tree.clusters]
-        centers, places = (
-            np.array([figure.center for figure in figures]),
-            self.tree.cluster_places(block),
-        )
+        centers = np.array([figure.center for figure in figures])
+        places = self.tree.cluster_places(block)
         losses = self.objective.assigned_losses(self.space.points(block), centers, places)
         return np.where(np.array([figure.weight > 0 for figure in figures])[places], losses, np.nan)
 
@@ -132,18 +134,21 @@ class Model:
         known = {at: self.figures.nodes[at] for at in same}
         figures = measure(rows, self.space, self.objective, tree, self.reference, known)
         figures = with_unsaid(figures, rows, tree, self.figures.unsaid)
-        edited = replace(
+        notes = self.notes
+        if tree != self.tree:
+            notes = notes_about(notes, Subject.TABLE, Subject.FIT)
+        return replace(
             self,
             tree=tree,
             names=names,
+            figures=figures,
+            notes=notes,
+            edited=True,
             named=self.named.intersection(names),
             written=self.written.intersection(names),
             pinned=self.pinned.intersection(tree.branches),
             stems={label: stem for label, stem in self.stems.items() if label in names},
-        )
-        if tree != self.tree:
-            edited = replace(edited, notes=notes_about(self.notes, Subject.TABLE, Subject.FIT))
-        return replace(edited, figures=figures, edited=True).with_outcomes_of(rows)
+        ).with_outcomes_of(rows)
 
     def _new_name(self, label: Label) -> str:
         name = default_name(label)

@@ -16,6 +16,6 @@ _GOLDEN_ANGLE = 0.381966
 def color_of(number: int) -> str:
     """Beyond the palette the hue keeps turning, so that no two clusters share a colour."""
     if number < len(PALETTE):
-        return PALETTE[number % len(PALETTE)]
+        return PALETTE[number]
     rgb = hls_to_rgb(number * _GOLDEN_ANGLE % 1, 0.38 + 0.13 * (number % 3), 0.55)
     return "#" + "".join(f"{round(255 * part):02x}" for part in rgb)

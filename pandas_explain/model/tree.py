@@ -204,6 +204,17 @@ class RuleTree:
         while at != ROOT:
             yield (at := self.parents[at])
 
+    def cuts_to(self, label: Label) -> set[int]:
+        """The splits on the way to any leaf of a cluster."""
+        return {at for leaf in self.clusters[label] for at in self.above(leaf)}
+
+    def renumbered(self, ids: Mapping[int, int]) -> dict[int, Node]:
+        """The nodes in `ids`, under the new ids that it gives them."""
+        nodes = {new: self.nodes[old] for old, new in ids.items()}
+        for at, branch in self.branches.items():
+            nodes[ids[at]] = Branch(branch.split, ids[branch.left], ids[branch.right])
+        return nodes
+
     def clusters_under(self, top: int) -> set[Label]:
         return {self.leaves[at].cluster for at in self.below(top) if at in self.leaves}
 

@@ -9,7 +9,6 @@ from itertools import count
 from ..analysis.names import suggest_names, untrue_names, with_suggested_names
 from ..fitting.pipeline import relabelled
 from ..model.model import Model
-from ..model.palette import PALETTE
 from ..model.tree import Label
 
 
@@ -17,25 +16,20 @@ def numbers_for(old: Model, new: Model, matched: Mapping[Label, Label]) -> dict[
     """For each new cluster, the label that it carries on or one that has never been used."""
     if old.explained:
         return {label: label for label in new.names}
-    # The user's splits define their clusters, whatever rows now meet them.
-    labels = {label: label for label in new.names if label in old.names and _is_given(new, label)}
+    # The user's splits define their clusters, whatever rows now meet them, and only those splits
+    # can leave a cluster without rows.
+    labels = {
+        label: label
+        for label, figure in new.figures.clusters.items()
+        if label in old.names and (not figure.rows or (new.pinned and new.is_given(label)))
+    }
     labels |= {a: b for a, b in matched.items() if a not in labels and b not in labels}
-    colors = {label % len(PALETTE) for label in labels.values()}
-    numbers = count(max(old.first_free_number, max(old.names) + 1))
-    for label in (label for label in new.names if label not in labels):
-        labels[label] = next(
-            n for n in numbers if n % len(PALETTE) not in colors or len(colors) == len(PALETTE)
-        )
-        colors.add(labels[label] % len(PALETTE))
-    return labels
+    unmatched = [label for label in new.names if label not in labels]
+    return labels | dict(zip(unmatched, count(_first_free_number(old)), strict=False))
 
 
-def _is_given(model: Model, label: Label) -> bool:
-    """Whether the user's splits alone lead to a cluster. Only those can leave it without rows."""
-    tree = model.tree
-    above = [at for leaf in tree.clusters[label] for at in tree.above(leaf)]
-    is_empty = not model.figures.clusters[label].rows
-    return is_empty or bool(model.pinned and model.pinned.issuperset(above))
+def _first_free_number(model: Model) -> int:
+    return max(model.first_free_number, max(model.names) + 1)
 
 
 def inheriting(old: Model, new: Model, labels: Mapping[Label, Label], drifted: bool) -> Model:
@@ -57,9 +51,7 @@ def inheriting(old: Model, new: Model, labels: Mapping[Label, Label], drifted: b
         amounts_among_yes=new.amounts_among_yes,
         distributions=new.distributions,
         named=old.named.intersection(new.names),
-        first_free_number=0
-        if old.explained
-        else max(old.first_free_number, max(*old.names, *new.names) + 1),
+        first_free_number=0 if old.explained else max(_first_free_number(old), max(new.names) + 1),
         edited=new.edited,
         written=old.written.intersection(new.names),
         pinned=new.pinned,

@@ -51,18 +51,13 @@ def refit(old: Model, frame: object, changes: Mapping[str, Any]) -> tuple[Model,
             kept = notes_that_hold(old, found.now, rows.source)
             kept = notes_about(kept, Subject.TABLE, Subject.FIT, Subject.TREE)
             figures = with_unsaid(found.now.figures, rows, old.tree, old.figures.unsaid)
-            new = inheriting(
-                old,
-                replace(found.now, notes=kept, figures=figures),
-                {c: c for c in old.names},
-                False,
-            )
+            same = replace(found.now, notes=kept, figures=figures)
+            new = inheriting(old, same, {label: label for label in old.names}, drifted=False)
             notes = *notes_to_act_on(new, request, None), *notes_on_changes(old, new, None, found)
             return replace(new, notes=(*notes, *kept)), rows
     with progress_bar(None) as report, serial_blas():
-        unseen = (
-            {name: [*c.unseen] for name, c in found.columns.items() if c.unseen} if found else {}
-        )
+        shifted = found.columns if found else {}
+        unseen = {name: list(change.unseen) for name, change in shifted.items()}
         prepared = rescaled(old, request, unseen)
         work = _Refit(old, request, found, prepared, sample_for(prepared, request.settings))
         new, rival = work.best(report)
@@ -128,7 +123,7 @@ class _Refit:
         tree = self.carried
         if any(column not in self.prepared.space.all_columns for column in tree.columns):
             return [tree]
-        free = self._movable(tree, frozenset())
+        free = self._movable(tree)
         return [tree, at_old_shares(self.old, tree, free, self.sample)] if free else [tree]
 
     def best(self, report: Report) -> tuple[Model, Model | None]:
@@ -154,7 +149,7 @@ class _Refit:
             return kept, fresh if _gain(kept, fresh) > _MUCH_BETTER else None
         return fresh if _gain(kept, fresh) > _CLEAR_GAIN else kept, None
 
-    def _movable(self, tree: RuleTree, pinned: frozenset[int]) -> list[int]:
+    def _movable(self, tree: RuleTree, pinned: frozenset[int] = frozenset()) -> list[int]:
         """The splits on columns whose values have moved, but for the user's."""
         branches = tree.branches.items()
         return [
@@ -180,11 +175,9 @@ class _Refit:
             if not self.keeps_shape and (too_deep or old.explained):
                 return None
         free = [at for at in free if at in tree.branches]
-        tuned = (
-            tree
-            if self.keeps_shape
-            else retuned(tree, prepared.space, settings, self.sample, least)
-        )
+        tuned: RuleTree | None = tree
+        if not self.keeps_shape:
+            tuned = retuned(tree, prepared.space, settings, self.sample, least)
         if tuned is None:
             return None
         if free:

@@ -49,9 +49,8 @@ def notes_on_changes(
     old: Model, new: Model, moves: Ints | None, found: Shifts | None
 ) -> Iterator[Note]:
     """`moves` counts the rows by old and new cluster. It is None if the tree is the same."""
-    ended, begun = (
-        [label for label in a.names if label not in b.names] for a, b in ((old, new), (new, old))
-    )
+    ended = [label for label in old.names if label not in new.names]
+    begun = [label for label in new.names if label not in old.names]
     kept = [label for label in new.names if label in old.names]
     changed = [c for c in kept if c not in new.written and str(new.rules[c]) != str(old.rules[c])]
     was, now = list(old.names), list(new.names)
@@ -70,17 +69,17 @@ def notes_on_changes(
         yield _note(f"{text} {new.names[heir]}.", heir)
     for label in begun:
         yield _note(f"{new.names[label]} is new, with the rule {after[label]}.", label)
-    for label in (label for label in kept if new.names[label] != old.names[label]):
-        yield _note(
-            f"{old.names[label]} is now called {new.names[label]}, to suit its rows.", label
-        )
+    for label in kept:
+        if new.names[label] != old.names[label]:
+            text = f"{old.names[label]} is now called {new.names[label]}, to suit its rows."
+            yield _note(text, label)
     for label in changed:
         texts = before[label], after[label]
         # Plain rules do not show where values go that the table lacks.
         first, second = (old.rules[label], new.rules[label]) if texts[0] == texts[1] else texts
         yield _note(f"the rule of {new.names[label]} changed from {first} to {second}.", label)
-    for label in (c for c in kept if c not in changed and before[c] != after[c]):
-        if old.figures.observed:
+    for label in kept:
+        if old.figures.observed and label not in changed and before[label] != after[label]:
             text = f"the rows of {new.names[label]} hold other values, so its rule now reads"
             yield _note(f"{text} {after[label]}, and not {before[label]}.", label)
     if not (changed or ended or begun) and found and found.level:
@@ -93,11 +92,8 @@ def notes_on_changes(
 
 
 def _overview(changed: int, ended: int, begun: int, moving: int, rows: int) -> str:
-    events = [
-        *[f"{counted(ended, 'cluster')} ended"] * bool(ended),
-        *[f"{counted(begun, 'cluster')} began"] * bool(begun),
-        *[f"{counted(changed, 'rule')} changed"] * bool(changed),
-    ]
+    counts = (ended, "cluster", "ended"), (begun, "cluster", "began"), (changed, "rule", "changed")
+    events = [f"{counted(number, noun)} {verb}" for number, noun, verb in counts if number]
     # With the same rules, only learning a value can move a row.
     start = ", ".join(events) or ("the rules took in new values" if moving else "no rule changed")
     share = share_text(moving / rows, 1)

@@ -37,7 +37,8 @@ class Request:
 
 
 def checked_request(old: Model, frame: object, changes: Mapping[str, Any]) -> Request:
-    for name in (name for name in changes if name not in _CHANGES):
+    if unknown := [name for name in changes if name not in _CHANGES]:
+        name = unknown[0]
         hint = suggestion(name, _CHANGES).partition("Choose from")[0]
         raise TypeError(
             f"refit cannot change {name!r}. It takes {in_words(_CHANGES, 6)}; for anything else, "

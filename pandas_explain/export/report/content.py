@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...analysis.importance import importance
-from ...analysis.notes import is_given, notes
+from ...analysis.notes import is_from_rules, notes
 from ...analysis.traits import Trait, traits
 from ...model.figures import Match
 from ...model.model import Model, default_name
@@ -145,7 +145,7 @@ def _origins(model: Model) -> dict[str, list[str]]:
     """The names of the segments that were written, that the written ones left, and the others."""
     origins: dict[str, list[str]] = {"written": [], "left": [], "found": []}
     for label, name in model.names.items():
-        unwritten = "left" if is_given(model, label) else "found"
+        unwritten = "left" if is_from_rules(model, label) else "found"
         origins["written" if label in model.written else unwritten].append(f"“{visible(name)}”")
     return origins
 

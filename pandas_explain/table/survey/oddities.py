@@ -10,6 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...core.arrays import Floats
+from .identifiers import name_words
 from .statistics import Statistics
 
 _CODE = re.compile(r"-?(?:9+[789]|9{2,}\.9+|8{2,}|7{2,})|-(?:[1-9]|[1-9]00+)|9")
@@ -68,7 +69,7 @@ def plausible_range(name: Hashable, stats: Statistics) -> tuple[float, float] | 
     if len(values) < 10 * few:
         return None
     low, high = values[few], values[-1 - few]
-    words = " ".join(re.findall(r"[^\W_]+", str(name).lower()))
+    words = name_words(str(name))
     # 1900 is what forms and spreadsheets put for no date.
     for pattern, least, most in ((_AGE, 0, 115), (_BIRTH_YEAR, 1901, datetime.date.today().year)):
         usual = pattern.search(words) and least <= low and high <= most
