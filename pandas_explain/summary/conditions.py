@@ -186,15 +186,6 @@ def rule_text(alternatives: Sequence[Sequence[Clause]]) -> str:
     return " or ".join(f"({text})" if len(clauses) > 1 else text for text, clauses in pairs)
 
 
-def rule_words(alternatives: Sequence[Sequence[Clause]], wording: Wording) -> str:
-    """A plain rule as a sentence without its full stop."""
-    sentences = (
-        in_words((f"{clause.name} is {clause.words}" for clause in clauses), len(clauses))
-        for clauses in alternatives
-    )
-    return "; or ".join(sentences) or f"Every {wording.row}"
-
-
 def plain_term(model: Model, term: Term, positions: Iterable[int]) -> list[Clause]:
     """A clause for each column of a term that holds of the leaves at these positions."""
     [term] = merged([term])

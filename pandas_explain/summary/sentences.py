@@ -73,8 +73,8 @@ def new_values_sentence(model: Model) -> str | None:
     tree = model.tree.essential
     columns = tree.columns
     cuts = [b.split for b in tree.branches.values() if isinstance(b.split, ThresholdSplit)]
-    tested = {column.name for column in columns if isinstance(column, GapColumn)}
-    tested |= (written := {cut.column.name for cut in cuts if cut.missing_left is not None})
+    written = {cut.column.name for cut in cuts if cut.missing_left is not None}
+    tested = written | {column.name for column in columns if isinstance(column, GapColumn)}
     by_median = [
         name_text(column.name)
         for column in columns
@@ -82,10 +82,10 @@ def new_values_sentence(model: Model) -> str | None:
     ]
     categories = [c for c in columns if isinstance(c, CategoryColumn) and c.name not in tested]
     placed = list(_places_of_new_categories(model))[:_MOST_CATEGORIES_PLACED]
-    places = [f"{in_words(by_median, _MOST_COLUMNS_NAMED)} with the median"] * bool(
-        by_median
-    ) + placed
-    places += ["a missing value meets no written comparison"] * bool(written)
+    places = [f"{in_words(by_median, _MOST_COLUMNS_NAMED)} with the median"] if by_median else []
+    places += placed
+    if written:
+        places.append("a missing value meets no written comparison")
     if not places:
         return "tree.rules says where new and missing values go." if columns else None
     rest = " See tree.rules for the rest." * (len(placed) < len(categories))

@@ -10,12 +10,15 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..table.columns import Column
+from ..table.survey.identifiers import name_words
 from .features import Feature
 from .formats import mean_format, share_text, with_unit
 from .summary import Summary
 
 # Numbers under such a name do not add up to anything.
-_NO_AMOUNT = re.compile(r"(?i)(age|year|tenure|score|rating|rate|ratio|share|pct|percent|nps)s?|%")
+_NO_AMOUNT = re.compile(
+    r"(?<![a-z])(?:age|year|tenure|score|rating|rate|ratio|share|pct|percent|nps)s?(?![a-z])"
+)
 
 
 class Stake(NamedTuple):
@@ -52,8 +55,8 @@ def stakes(summary: Summary) -> Iterator[Stake]:
     model, k = summary.model, len(summary.clusters)
     cases = next((f for f in summary.outcomes if f.column is model.yes_no_outcome), None)
     for column, sums in model.amounts_among_yes:
-        words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+|%", str(column.name))
-        adds_up = not any(map(_NO_AMOUNT.fullmatch, words))
+        name = str(column.name)
+        adds_up = "%" not in name and not _NO_AMOUNT.search(name_words(name))
         if cases is None or not cases.is_share or sums is None or not adds_up:
             continue
         mean = summary.features_from(column, sums, among_present=True)[0]

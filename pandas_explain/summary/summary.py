@@ -10,20 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..fitting.options import column_list
-from ..messages import counted
+from ..messages import counted, in_words
 from ..model.as_written import plain_terms
-from ..model.conditions import Among
+from ..model.conditions import Among, Condition
 from ..model.distributions import watched
 from ..model.model import Model
-from ..model.rule import Term
+from ..model.rule import Term, narrowed
 from ..model.sums import Sums, sums_by
 from ..model.tree import ROOT, Label
 from ..model.wording import NO_WORDING
 from ..table.cells.quoting import name_text
 from ..table.columns import CategoryColumn, Column, RankColumn
 from ..table.rows import Rows
-from ..table.survey.choosing import Chooser
-from ..table.survey.survey import survey_of
+from ..table.survey.choosing import columns_named
 from .colors import cluster_colors
 from .conditions import Clause, plain_clause, plain_term, rule_text
 from .features import MISSING, Feature, features_of
@@ -126,6 +125,14 @@ class Summary:
             return {label: str(rule) for label, rule in self.model.rules.items()}
         return {label: rule_text(clauses) for label, clauses in self.alternatives.items()}
 
+    def rule_words(self, label: Label) -> str:
+        """A plain rule as a sentence without its full stop."""
+        sentences = (
+            in_words((f"{clause.name} is {clause.words}" for clause in clauses), len(clauses))
+            for clauses in self.alternatives[label]
+        )
+        return "; or ".join(sentences) or f"Every {self.wording.row}"
+
     def path_clauses(self, node: int) -> list[Clause]:
         tree = self.model.tree
         return plain_term(self.model, tree.paths[node], tree.spans[node])
@@ -133,18 +140,28 @@ class Summary:
     def step_clause(self, node: int) -> Clause:
         """The condition that leads to a node from its parent."""
         tree = self.model.tree
-        step, path = tree.step(node), tree.paths[node]
-        if isinstance(step, Among):
-            # Only the values that earlier splits on the column left.
-            step = next(held for held in path if held.column is step.column)
-        return plain_clause(self.model, step, path, tree.spans[node])
+        return self._clause(tree.step(node), tree.paths[node], tree.spans[node])
 
     def step_text(self, node: int) -> str:
         """The same as a label: in the user's words for its column, or else as in the rules."""
-        clause = self.step_clause(node)
+        return self._label(self.step_clause(node), self.model.tree.step(node))
+
+    def side_text(self, leaf: int, side: Condition) -> str:
+        """Likewise for one side of a split that the leaf does not have yet."""
+        tree = self.model.tree
+        path = narrowed(tree.paths[leaf], side)
+        return self._label(self._clause(side, path, tree.spans[leaf]), side)
+
+    def _clause(self, step: Condition, path: Term, positions: Sequence[int]) -> Clause:
+        if isinstance(step, Among):
+            # Only the values that earlier splits on the column left.
+            step = next(held for held in path if held.column is step.column)
+        return plain_clause(self.model, step, path, positions)
+
+    def _label(self, clause: Clause, exact: Condition) -> str:
         if clause.column.name in {*self.wording.columns, *self.wording.units}:
             return f"{clause.name} {clause.test}"
-        return str(self.model.tree.step(node)) if self.is_exact() else clause.text
+        return str(exact) if self.is_exact() else clause.text
 
     @cached_property
     def outcome_features(self) -> dict[Column, list[Feature]]:
@@ -214,19 +231,15 @@ class Summary:
             kept[key] = sums_by(rows, columns, tree.route, len(tree.leaves))
         return kept[key]
 
-    def _columns(self, rows: Rows, names: object) -> list[Column]:
+    def _columns(self, rows: Rows, names: object) -> Sequence[Column]:
         """The model's columns where it has them. Any others are surveyed now."""
-        model, source, clean = self.model, rows.source, self.model.settings.clean
+        model, source = self.model, rows.source
         if isinstance(names, list) and all(isinstance(name, Hashable) for name in names):
             names = list(dict.fromkeys(names))
         wanted = column_list(names, source.names)
         source.require(wanted, "columns names")
-        fitted = [*(outcome.column for outcome in model.outcomes), *model.space.all_columns]
-        known = {column.name: column for column in reversed(fitted)}
-        if others := [name for name in wanted if name not in known]:
-            chooser = Chooser(survey_of(source, others, clean=clean), clean=clean)
-            known |= zip(others, chooser.described(others, "columns", ()), strict=True)
-        return [known[name] for name in wanted]
+        fitted = [*model.space.all_columns, *(outcome.column for outcome in model.outcomes)]
+        return columns_named(source, wanted, "columns", fitted, model.settings.clean)
 
 
 def _has_two_values(column: Column) -> bool:

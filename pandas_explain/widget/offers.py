@@ -6,11 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..cutting.suggestions import Suggestion, outcome_splits, suggest_splits
-from ..model.conditions import Among, Condition
 from ..model.model import Model
 from ..model.tree import ROOT
 from ..summary import Summary
-from ..summary.conditions import plain_clause
 from ..summary.formats import change_text
 from ..summary.sides import Side, outcome_gap, sides_of
 from ..table.columns import Column
@@ -34,7 +32,7 @@ class Offer(NamedTuple):
     def shown(self, model: Model, node: int) -> Json:
         found, cost = self.found, model.figures.cost
         return {
-            "text": _side_text(model, node, found.split.sides[0]),
+            "text": Summary(model).side_text(node, found.split.sides[0]),
             "sides": side_figures(self.sides),
             "cost_change": change_text(cost, cost - found.fall),
             "score_change": score_change(self.rise),
@@ -68,7 +66,8 @@ def offers_for(step: Step, node: int, column: int | None, outcome: int | None) -
             offers.append(Offer(option, sides, option.fall / whole if whole else 0))
         elif len(offers) < _MOST_OFFERS and (made := _relabelled(step, node, option)):
             rise = made.tree._model.figures.agreement - model.figures.agreement
-            offers += [Offer(option, sides, rise, made)] * (rise > 0)
+            if rise > 0:
+                offers.append(Offer(option, sides, rise, made))
     offers.sort(
         key=lambda offer: -(offer.rise if outcome is None else outcome_gap(offer.sides, outcome))
     )
@@ -89,19 +88,6 @@ def _relabelled(step: Step, node: int, found: Suggestion) -> Step | None:
     return (
         made if new == wanted else replace(merged(made, new, wanted), description=made.description)
     )
-
-
-def _side_text(model: Model, leaf: int, side: Condition) -> str:
-    """One side of a split that the leaf does not have yet, in the wording of the tree's rules."""
-    worded = side.column.name in {*model.wording.columns, *model.wording.units}
-    if Summary(model).is_exact() and not worded:
-        return str(side)
-    path = model.tree.paths[leaf]
-    for earlier in path:
-        if isinstance(earlier, Among) and earlier.column is side.column:
-            side = earlier.both(side)
-    clause = plain_clause(model, side, (*path, side), model.tree.spans[leaf])
-    return f"{clause.name} {clause.test}" if worded else clause.text
 
 
 def _side_names(model: Model, node: int) -> list[str]:

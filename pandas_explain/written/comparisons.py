@@ -29,8 +29,7 @@ from ..table.columns.yes_no import answers
 from ..table.rows import Rows
 from ..table.sources import Partition, Source
 from ..table.survey.advice import folded
-from ..table.survey.choosing import Chooser
-from ..table.survey.survey import survey_of
+from ..table.survey.choosing import columns_named
 
 _WORDS_FOR_MISSING = ("null", "none", "nan", "na", "nat", "missing")
 # The nearest value is sought among so many, which takes about a tenth of a second.
@@ -52,8 +51,7 @@ class Comparisons:
         name = self.names[text]
         if name not in self.subjects:
             self._source.require([name], "The rule names")
-            columns = {c.name: c for c in self._fitted if not isinstance(c, GapColumn)}
-            column = columns.get(name) or _surveyed(self._source, name, self._clean)
+            [column] = columns_named(self._source, [name], "the rule", self._fitted, self._clean)
             self.subjects[name] = Subject(
                 column, self._gaps.get(name), self._source, self._clean, self._words
             )
@@ -103,10 +101,10 @@ class Subject:
     def yes(self) -> str:
         """The value that a bare name stands for."""
         column = self.column
-        for code in (code for code, is_yes in answers(column).items() if is_yes):
-            return str(
-                column.levels[code] if isinstance(column, CategoryColumn | RankColumn) else 1
-            )
+        if codes := [code for code, is_yes in answers(column).items() if is_yes]:
+            if isinstance(column, CategoryColumn | RankColumn):
+                return str(column.levels[codes[0]])
+            return "1"
         raise ValueError(
             "A comparison such as > 5, = Pro, in [1, 2] or is missing should come here."
         )
@@ -183,7 +181,7 @@ class Subject:
 
     def _read_as_numbers(self) -> None:
         """`clean` takes numbers for codes by their column's name, but this rule orders them."""
-        column = _surveyed(self._source, self.column.name, clean=False)
+        [column] = columns_named(self._source, [self.column.name], "the rule", (), clean=False)
         if not isinstance(column, NumberColumn):
             raise ValueError(
                 f"Column {column.name!r} holds categories, which have no order. Use =, != or in."
@@ -217,14 +215,11 @@ class Subject:
 
 
 def _is_number(text: str) -> bool:
-    with suppress(ValueError):
-        return float(text) is not None
-    return False
-
-
-def _surveyed(source: Source, name: Hashable, clean: bool) -> Column:
-    chooser = Chooser(survey_of(source, [name], clean=clean), clean=clean)
-    return chooser.described([name], "the rule", ())[0]
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
 
 
 def _words(text: str) -> set[str]:

@@ -43,9 +43,9 @@ def from_rules(
     frame: object, rules: object, rest: object, keywords: Mapping[str, Any]
 ) -> tuple[Model, Rows]:
     texts = _checked_texts(rules, rest)
-    for name in (name for name in _SEARCH_ONLY if name in keywords):
+    if refused := [name for name in _SEARCH_ONLY if name in keywords]:
         raise TypeError(
-            f"from_rules has no argument {name!r}, which steers a search. Leave it out."
+            f"from_rules has no argument {refused[0]!r}, which steers a search. Leave it out."
         )
     options = options_from({"scale": "auto", "clean": True, **keywords}, "from_rules")
     settings = replace(checked_settings(options, 1), suggests_names=True, from_rules=True)
@@ -165,5 +165,9 @@ def _with_rows_in_each(
 def _counts(tree: RuleTree, rule: RuleTree | None, size: int, block: Block) -> Ints:
     """Rows by cluster, of those that meet the one rule of another tree if it is given."""
     if rule is not None:
-        block = block.take(np.array(list(rule.clusters))[rule.cluster_places(block)] == 0)
-    return np.bincount(np.array(list(tree.clusters))[tree.cluster_places(block)], minlength=size)
+        block = block.take(_labels(rule, block) == 0)
+    return np.bincount(_labels(tree, block), minlength=size)
+
+
+def _labels(tree: RuleTree, block: Block) -> Ints:
+    return np.array(list(tree.clusters)).take(tree.cluster_places(block))

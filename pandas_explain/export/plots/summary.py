@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from ...messages import in_words
 from ...model.model import Model
 from ...summary import Cluster, Summary
-from ...summary.conditions import rule_words
 from ...summary.findings import headline, in_reading_order, leading_outcome
 from ...summary.formats import count_text, marked, share_text
 from ..measures import Measure, measure
@@ -69,7 +68,7 @@ def plot_summary(model: Model, ax: Axes | None) -> Axes:
     leading = leading_outcome(summary)
     outcomes = sorted(summary.outcomes, key=lambda outcome: outcome is not leading)
     shown = [measure(outcome) for outcome in outcomes[:_MOST_OUTCOMES]]
-    rules = [rule_words(summary.alternatives[cluster.label], model.wording) for cluster in clusters]
+    rules = [summary.rule_words(cluster.label) for cluster in clusters]
     title = _fitted(headline(summary), _WIDTH - 2 * _SIDE, _TITLE * 1.05, 3)
     key = _fitted(_key(summary, [f.label for f in outcomes[len(shown) :]]), _WIDTH, _KEY, 3)
     texts = [title, key, *rules, *(c.name for c in clusters), *(m.feature.label for m in shown)]

@@ -9,7 +9,6 @@ import pandas as pd
 from ...model.labelling import label_rows
 from ...model.splits import ThresholdSplit
 from ...summary import Summary
-from ...summary.conditions import rule_words
 from ...table.columns import Column, GapColumn
 from ...table.sources import source_of
 from .formulas import UNSEEN, WRONG, Question, Workings, cluster_number, question
@@ -38,9 +37,8 @@ def write_finder(sheet: Sheet, summary: Summary) -> None:
     sheet.line([(text, HEADER | TEXT) for text in ("Question", "Answer", "What to give")])
     sheet.page.set_selection(_FIRST_ANSWER, 1, _FIRST_ANSWER, 1)
     for name, asked in questions.items():
-        _ask(
-            sheet, summary.wording.name(name), asked, _hint(summary, columns[name], asked), workings
-        )
+        hint = _hint(summary, columns[name], asked)
+        _ask(sheet, summary.wording.name(name), asked, hint, workings)
     sheet.row += 1
     _write_result(sheet, summary, questions, workings)
     for row, line in enumerate(workings.lines, workings.first_row):
@@ -76,9 +74,7 @@ def _write_result(
 ) -> None:
     tree, clusters = summary.model.tree.essential, summary.clusters
     number = cluster_number(tree, questions, workings)
-    words = [
-        rule_words(summary.alternatives[cluster.label], summary.wording) for cluster in clusters
-    ]
+    words = [summary.rule_words(cluster.label) for cluster in clusters]
     names, rules = workings.add([(c.name, words[c.place]) for c in clusters])
     # The first answer that cannot be read, found by a chain of cells.
     problem = '""'
@@ -87,11 +83,8 @@ def _write_result(
             [(f"No segment: {summary.wording.name(name)} needs {asked.wanted}.", None)]
         )
         problem = workings.cell("Problem", f"IF({asked.reading}={WRONG},{message},{problem})")
-    blank = source_of(
-        pd.DataFrame(
-            [[None] * len(questions)], columns=pd.Index(list(questions), tupleize_cols=False)
-        )
-    )
+    columns = pd.Index(list(questions), tupleize_cols=False)
+    blank = source_of(pd.DataFrame([[None] * len(questions)], columns=columns))
     [place] = label_rows(tree, blank, range(len(clusters)))
     segment = Formula(f'IF({problem}="",INDEX({names},{number}),{problem})', clusters[place].name)
     rule = Formula(f'IF({problem}="",INDEX({rules},{number}),"")', words[place])

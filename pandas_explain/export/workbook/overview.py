@@ -11,7 +11,6 @@ import pandas as pd
 
 from ...model.wording import capitalised
 from ...summary import Summary
-from ...summary.conditions import rule_words
 from ...summary.feature_ranking import by_column, ranked, without_complements
 from ...summary.features import Feature
 from ...summary.findings import headline, in_reading_order
@@ -81,7 +80,7 @@ def _columns(summary: Summary) -> Iterator[_Column]:
         cells: list[Cell] = [(total, _number_style(text, affixes)) for total, text in totals]
         yield _Column(capitalised(f"{amount} of {those}"), cells, 18)
         yield _shares("Share of that total", stake.shares.tolist())
-    words = [rule_words(summary.alternatives[cluster.label], wording) for cluster in clusters]
+    words = [summary.rule_words(cluster.label) for cluster in clusters]
     yield _Column("Who is in it", [(text, TEXT) for text in (*words, None)], 44)
     rules = (*summary.rule_texts(exact=False).values(), None)
     yield _Column("Rule", [(text, TEXT | {"font_color": GREY}) for text in rules], 46)

@@ -19,6 +19,7 @@ from ..columns import (
     OrderedColumn,
     RankColumn,
 )
+from ..sources import Source
 from .advice import MOST_STRAYS, advice, folded, lookalikes, lost_answers
 from .auto_scale import auto_scaled
 from .csv_mistakes import wrong_header, wrong_separator
@@ -30,7 +31,7 @@ from .identifiers import (
     text_identifier,
 )
 from .statistics import Statistics
-from .survey import Survey, infinity_error
+from .survey import Survey, infinity_error, survey_of
 from .tally import Tally
 
 MOST_LEVELS = 50
@@ -317,3 +318,14 @@ def _check_magnitude(columns: Sequence[Column], survey: Survey) -> None:
             f"Column {widest.name!r} spans {extent(widest):.1e} after scaling, too extreme to "
             "square. Use scale='standard' and moderate column_weights."
         )
+
+
+def columns_named(
+    source: Source, names: Sequence[Hashable], argument: str, known: Sequence[Column], clean: bool
+) -> list[Column]:
+    """The `known` columns of these names, the last if there are two. Others are surveyed now."""
+    columns = {column.name: column for column in known if not isinstance(column, GapColumn)}
+    if others := [name for name in names if name not in columns]:
+        chooser = Chooser(survey_of(source, others, clean=clean), clean=clean)
+        columns |= zip(others, chooser.described(others, argument, ()), strict=True)
+    return [columns[name] for name in names]
