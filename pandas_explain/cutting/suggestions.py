@@ -28,10 +28,9 @@ _SAMPLED_ROWS = 5000
 
 class Suggestion(NamedTuple):
     split: Split
-    #: The fall in the tree's cost, and the share of the leaf's weight that goes left.
+    #: The fall in the tree's cost.
     fall: float
-    left_share: float
-    #: Whether those two come from a sample, as they do on more than a few thousand rows.
+    #: Whether that comes from a sample, as it does on more than a few thousand rows.
     estimated: bool
     #: Where the rows have given labels: the rise in the tree's agreement with them, and the label
     #: that each side takes. Elsewhere the side with fewer rows becomes a new cluster.
@@ -124,8 +123,7 @@ def _valued(
         else:
             sides = [parts[cluster], len(parts)]
         after[: len(left)] = np.where(left, *sides)
-        share = float(drawn.weights[left].sum() / drawn.weights.sum())
-        found.append(Suggestion(split, present - cost(after), share, estimated, gain, labels))
+        found.append(Suggestion(split, present - cost(after), estimated, gain, labels))
     return found
 
 
