@@ -66,7 +66,7 @@ def outcome_splits(
     others = tuple(other for other in model.space.cuttable.columns if other.name != outcome.name)
     rows = model.rows_with(rows, [*model.space.all_columns, outcome])
     drawn = _draw_from(model, rows, [leaf], None)
-    known = ~drawn.block[outcome].is_missing()
+    known = ~drawn.block.is_missing(outcome)
     # A tree clustered on the outcome alone, whose rules use the other columns.
     space = Space((outcome.straight if isinstance(outcome, OrderedColumn) else outcome,), others)
     block, weights = drawn.block.take(known), drawn.weights[known]

@@ -27,15 +27,13 @@ class Observed:
     @classmethod
     def of(cls, column: Column, values: Values, positions: Ints, n_leaves: int) -> Observed:
         missing = np.zeros(n_leaves, bool)
+        lacking = column.is_missing(values)
+        missing[positions[lacking]] = True
         if isinstance(column, CategoryColumn):
-            missing[positions[values.data == column.missing_code]] = True
             return cls(missing, frozenset(np.flatnonzero(np.bincount(values.data)).tolist()))
-        present = values.data
-        if values.missing is not None:
-            missing[positions[values.missing]] = True
-            present = present[~values.missing]
         if not isinstance(column, NumberColumn):
             return cls(missing)
+        present = values.data if values.missing is None else values.data[~lacking]
         whole = column.whole and (not values.is_float or bool((np.floor(present) == present).all()))
         if not len(present):
             return cls(missing, whole=whole)

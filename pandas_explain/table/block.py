@@ -57,6 +57,9 @@ class Block:
     def __getitem__(self, column: Column) -> Values:
         return self.values[column.key]
 
+    def is_missing(self, column: Column) -> Mask:
+        return column.is_missing(self[column])
+
     @property
     def weights(self) -> Floats:
         return np.ones(self.size) if self.sample_weights is None else self.sample_weights

@@ -77,6 +77,15 @@ def test_ranking_by_an_outcome_finds_the_cuts_that_part_it(seed):
     assert wire.widget._view["quality"]["score_change"] == offers[1]["score_change"]
 
 
+def test_ranking_by_an_outcome_does_not_take_its_gaps_for_a_value():
+    rng = np.random.default_rng(0)
+    df = pd.DataFrame(rng.integers(0, 10, (3000, 2)), columns=["x", "y"])
+    churn = pd.Series(np.where(rng.random(3000) < 0.2 + 0.3 * (df.x > 7), "yes", "no"))
+    tree = df.assign(churn=churn.where(df.x > 2)).explain_cluster.fit(k=1, outcomes=["churn"])
+    [offer] = Wire(tree.widget()).ask("suggest", node=0, column=0, outcome=0)["result"]
+    assert offer["text"] == "x ≤ 7"
+
+
 @pytest.mark.parametrize("engine", ["pandas", "dask.dataframe", "polars", "duckdb", "pyarrow"])
 def test_typical_rows_are_the_nearest_to_the_centre_and_never_in_the_state(df, engine):
     df = df.assign(who=[f"person {n}" for n in range(len(df))])

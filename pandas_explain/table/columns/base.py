@@ -53,6 +53,9 @@ class Column(ABC):
             f"{series.dropna().iloc[:1].tolist()[0]!r} (dtype {series.dtype}). {self._fix()}"
         )
 
+    def is_missing(self, values: Values) -> Mask:
+        return values.is_missing()
+
     @abstractmethod
     def _read(self, series: pd.Series, kind: Kind) -> Values | None:
         """None if the Series is of the wrong kind."""

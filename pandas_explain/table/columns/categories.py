@@ -94,6 +94,10 @@ class CategoryColumn(Column, _WithVariants):
     def size(self) -> int:
         return len(self.levels) + 2
 
+    def is_missing(self, values: Values) -> Mask:
+        """A missing category is a code like any other, so `values` do not mark it."""
+        return np.asarray(values.data == self.missing_code)
+
     def trained_codes(self) -> Mask:
         """Which codes occurred in training."""
         return np.array([True] * len(self.levels) + [self.pooled, self.had_missing])
