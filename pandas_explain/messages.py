@@ -7,6 +7,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from types import FrameType
 from typing import SupportsInt
 
@@ -53,6 +54,14 @@ def whole_number(argument: str, value: object, least: int, most: float = math.in
     span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
     hint = " Give it as an int." if isinstance(value, float) and value.is_integer() else ""
     raise ValueError(f"{argument} must be a whole number {span}, but is {value!r}.{hint}")
+
+
+def file_path(argument: str, value: object, example: str) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise TypeError(
+            f"{argument} must be a file name such as {example!r}, but is a {type(value).__name__}."
+        )
+    return Path(value).expanduser()
 
 
 def needs_rows(purpose: str) -> str:

@@ -6,11 +6,11 @@ import json
 from dataclasses import replace
 from hashlib import sha256
 from os import PathLike
-from pathlib import Path
 
 from ..export.saved import read, save
 from ..export.saved.fields import Field
 from ..fitting.preparing import rows_for
+from ..messages import file_path
 from ..model.model import Model
 from ..model.tree import ROOT
 from . import Tree
@@ -21,12 +21,9 @@ class SavedEdits:
     """It writes only where there is no file, or over the tree that it last read or wrote there."""
 
     def __init__(self, path: str | PathLike[str], given: Tree) -> None:
-        if not isinstance(path, str | PathLike):
-            raise TypeError(
-                f"save_to must be a file name such as 'segments.json', but is {path!r}."
-            )
+        self.name, self._given = str(path), given
         # Absolute, since the notebook may change its folder later.
-        self.name, self._path, self._given = str(path), Path(path).expanduser().absolute(), given
+        self._path = file_path("save_to", path, "segments.json").absolute()
         if not self._path.parent.is_dir():
             raise FileNotFoundError(
                 f"save_to={self.name!r} is in a folder that does not exist. Create it first."

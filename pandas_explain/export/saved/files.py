@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
+from ...messages import file_path
 from ...model.model import Model
 from .fields import Field, FormatError, Json
 from .reading import model_from
@@ -120,8 +121,9 @@ def _damaged(source: str, cause: str) -> ValueError:
 
 def read(path: str | os.PathLike[str]) -> Model:
     """A file that is far too large, or large and of another kind, is refused unread."""
-    source = f"The file {str(_path(path))!r}"
-    with _path(path).open("rb") as file:
+    path = file_path("path", path, "tree.json")
+    source = f"The file {str(path)!r}"
+    with path.open("rb") as file:
         if os.fstat(file.fileno()).st_size > _MOST_BYTES:
             raise _not_a_tree(
                 source, f"it is over {_MOST_BYTES // 10**9} GB, more than any fit saves"
@@ -139,7 +141,7 @@ def read(path: str | os.PathLike[str]) -> Model:
 
 def save(model: Model, path: str | os.PathLike[str], extra: Json | None = None) -> None:
     """`extra` adds fields at the top level, which reading passes over."""
-    write_whole(dumps(model, extra).encode("utf-8"), _path(path))
+    write_whole(dumps(model, extra).encode("utf-8"), file_path("path", path, "tree.json"))
 
 
 def write_whole(content: bytes, given: Path) -> None:
@@ -172,11 +174,3 @@ def _replace(target: Path, content: bytes) -> None:
         os.replace(temporary, target)
     finally:
         temporary.unlink(missing_ok=True)
-
-
-def _path(path: object) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(
-            f"path must be a file name such as 'tree.json', but is a {type(path).__name__}."
-        )
-    return Path(path).expanduser()

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from io import BytesIO
-from os import PathLike
-from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from ...messages import needs_rows, warn
+from ...messages import file_path, needs_rows, warn
 from ...model.model import Model
 from ...summary import Summary
 from ...table.rows import Rows
@@ -21,11 +19,7 @@ from .sheet import Sheet
 
 
 def to_excel(model: Model, rows: Rows | None, path: object, *, with_rows: bool) -> None:
-    if not isinstance(path, str | PathLike):
-        raise TypeError(
-            f"path must be a file name such as 'segments.xlsx', but is a {type(path).__name__}."
-        )
-    file = Path(path).expanduser()
+    file = file_path("path", path, "segments.xlsx")
     write_whole(workbook_bytes(model, rows, with_rows=with_rows), file)
     if file.suffix.lower() != ".xlsx":
         warn(f"{file.name!r} now holds a workbook, which Excel opens only if it ends in .xlsx.")
