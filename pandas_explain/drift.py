@@ -87,9 +87,8 @@ def _cluster_figures(model: Model, sizes: Ints, losses: Floats) -> dict[str, Any
         "spread": losses ** (1 / model.objective.degree),
     }
     for outcome in Summary(model).outcomes:
-        table[f"{outcome.text} (outcome)" if outcome.text in table else outcome.text] = (
-            outcome.means
-        )
+        heading = f"{outcome.text} (outcome)" if outcome.text in table else outcome.text
+        table[heading] = outcome.means
     return table
 
 

@@ -17,6 +17,7 @@ from ..messages import in_words
 from ..model.model import Model
 from ..model.notes import Note, Subject
 from ..model.tree import ROOT, Label
+from ..model.wording import capitalised
 from .measures import is_about_gaps
 from .traits import STANDS_OUT, Describer, Trait, Traits
 
@@ -75,7 +76,8 @@ class _Siblings:
 
 
 def suggest_names(model: Model) -> dict[Label, str]:
-    return _distinct(names_under(model, ROOT), {})
+    names = names_under(model, ROOT)
+    return _numbered({label: capitalised(name) for label, name in names.items()}, {})
 
 
 def names_under(model: Model, top: int, longest: int = _LONGEST) -> dict[Label, str]:
@@ -156,7 +158,8 @@ def with_note_on_names(model: Model) -> Model:
 
 
 def _names(model: Model, top: int, limit: int) -> tuple[dict[Label, str], bool]:
-    found = Describer(model, limit).of_clusters()
+    describer = Describer(model, limit)
+    found = describer.of_clusters()
     groups = _grouped(model, top, found)
     while True:
         names = {label: name for group in groups for label, name in group.best_names().items()}
@@ -168,7 +171,7 @@ def _names(model: Model, top: int, limit: int) -> tuple[dict[Label, str], bool]:
         if top == ROOT and len(names) > 1 and len(group_of[label].path) < 2:
             names[label] = _with_typical_trait(name, found[label])
         if len(model.tree.clusters[label]) > 1 and not name:
-            names[label] = _alternatives(model, label, limit) or names[label]
+            names[label] = _alternatives(describer, label) or names[label]
     names = {label: _with_difference(label, names, found) for label in names}
     rest = f"all {model.wording.rows}" if len(model.names) == 1 else "all others"
     names = {label: names[label] or rest for label in model.names if label in names}
@@ -256,9 +259,9 @@ def _with_difference(
     return name
 
 
-def _alternatives(model: Model, label: Label, limit: int) -> str:
+def _alternatives(describer: Describer, label: Label) -> str:
     """The parts of a merged cluster by their bounds, or nothing if that takes too long."""
-    describer, parts = Describer(model, limit), []
+    model, parts = describer.model, []
     # Without a weight, the figure vouches for nothing, and so the words are the rule's alone.
     figure = model.figures.clusters[label]._replace(weight=0)
     for term in model.tree.terms[label]:
@@ -275,15 +278,6 @@ def _fitted(name: str, longest: int) -> str:
     while len(name) > longest - 5 and " " in name:
         name = name.partition(", " if ", " in name else " ")[2]
     return name
-
-
-def _distinct(names: Mapping[Label, str], kept: Mapping[Label, str]) -> dict[Label, str]:
-    # A word such as eFG% or iPhone keeps its case.
-    capitalised = {
-        label: name if re.match(r"\S+[A-Z]", name) else name[0].upper() + name[1:]
-        for label, name in names.items()
-    }
-    return _numbered(capitalised, kept)
 
 
 def _numbered(names: Mapping[Label, str], kept: Mapping[Label, str]) -> dict[Label, str]:

@@ -227,6 +227,7 @@ class Describer:
     ) -> Trait | None:
         """A category is named by the values that it holds, as long as they are few."""
         shares, overall = self._shares(column, figure), self._shares(column, self.whole)
+        is_measured = shares is not None and overall is not None
         if shares is None or overall is None:
             if held is None:
                 return None
@@ -235,9 +236,7 @@ class Describer:
             counts = distributions[column.name].counts if distributions else column.trained_codes()
             overall = counts / max(1, counts.sum())
             shares = overall * held.taken_codes
-            shares, is_measured = shares / (shares.sum() or 1), False
-        else:
-            is_measured = True
+            shares = shares / (shares.sum() or 1)
         if shares[-1] <= _HANDFUL:
             shares = np.append(shares[:-1], 0) / (1 - shares[-1])
         ranked = [int(code) for code in np.argsort(-shares, kind="stable") if shares[code] > 1e-9]

@@ -154,7 +154,7 @@ def _on_refit(found: Shifts, moved: list[Column]) -> str:
     names = list(dict.fromkeys(column.name for column in moved))
     used = in_words(name_text(name) for name in names if name in in_rules)
     unused = in_words((name_text(name) for name in names if name not in in_rules), last="or")
-    uses = [f"The rules use {used}."] * bool(used) + [f"No rule uses {unused}."] * bool(unused)
+    uses = used and f"The rules use {used}.", unused and f"No rule uses {unused}."
     free = {b.split.column.name for at, b in model.tree.branches.items() if at not in model.pinned}
     renewal = "A refit would renew the scales and centres"
     if model.edited is False and not model.pinned:
@@ -165,4 +165,4 @@ def _on_refit(found: Shifts, moved: list[Column]) -> str:
         )
     else:
         plan = f"{renewal}, and keep your rules."
-    return " ".join([*uses, plan])
+    return " ".join(filter(None, [*uses, plan]))

@@ -63,8 +63,8 @@ def _bins(column: Column, sample: Sample, tree: RuleTree) -> Bins | None:
     if isinstance(column, RankColumn) and len(column.levels) <= MOST_VALUES:
         return None
     values, weights = sample.block[column], sample.weights
-    if not values.is_missing().all():
-        values, weights = values[~values.is_missing()], weights[~values.is_missing()]
+    if (present := ~values.is_missing()).any():
+        values, weights = values[present], weights[present]
     most = int(np.clip(len(values) // _ROWS_PER_BIN, _LEAST_BINS, _MOST_BINS))
     # A segment of outliers must not vanish into an end bar.
     splits = (branch.split for branch in tree.branches.values())

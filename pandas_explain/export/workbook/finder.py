@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...model.labelling import label_rows
 from ...model.splits import ThresholdSplit
+from ...model.wording import capitalised
 from ...summary import Summary
 from ...table.columns import Column, GapColumn
 from ...table.sources import source_of
@@ -47,8 +48,8 @@ def write_finder(sheet: Sheet, summary: Summary) -> None:
 
 
 def _hint(summary: Summary, column: Column, asked: Question) -> str:
-    hint, unit = asked.wanted[0].upper() + asked.wanted[1:], summary.wording.units.get(column.name)
-    hint += f", in {unit}." if unit else "."
+    unit = summary.wording.units.get(column.name)
+    hint = capitalised(asked.wanted) + (f", in {unit}." if unit else ".")
     splits = (branch.split for branch in summary.model.tree.essential.branches.values())
     on_column = [split for split in splits if split.column.name == column.name]
     if all(isinstance(split, ThresholdSplit) and split.missing_left is None for split in on_column):
