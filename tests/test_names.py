@@ -46,6 +46,8 @@ def test_column_names_become_words():
         "CASH_ADVANCE_TRX": "cash advance transactions",
         "Annual Income (k$)": "annual income",
         "Sepal.Length": "sepal length",
+        "body_mass_g": "body mass",
+        "bill_depth_mm": "bill depth",
         "HTTPStatus": "HTTP status",
         "NPS": "NPS",
         "pH": "pH",
