@@ -24,6 +24,8 @@ from .shifts import Shifts
 _AS_GOOD = 1.1
 # A centre is where it was if it has moved by fewer standard deviations than this.
 _IN_PLACE = 0.05
+# A centre has come towards a cut if it has moved that way by more standard deviations than this.
+_APPROACH = 0.25
 # A round threshold may miss its share of the rows by this much.
 _SHARE_SLACK = 0.005
 
@@ -31,7 +33,8 @@ _SHARE_SLACK = 0.005
 def is_displaced(found: Shifts, name: Hashable) -> bool:
     """Whether a column's values have moved, and not only the numbers of rows that hold them.
 
-    If one side of its main cut is centred where it was, then the cut is still in its place.
+    If one side of its main cut is centred where it was, then the cut is still in its place,
+    unless the other side has come towards it: rows that cross a cut can leave a centre unchanged.
     """
     then, now, change = found.then, found.now, found.columns[name]
     place = then.space.slices.get(name)
@@ -47,8 +50,10 @@ def is_displaced(found: Shifts, name: Hashable) -> bool:
     sides = [(then.figures.nodes[at], now.figures.nodes[at]) for at in (main.left, main.right)]
     if not all(after.weight for _, after in sides):
         return True
-    moves = (abs(after.center[place.start] - before.center[place.start]) for before, after in sides)
-    return bool(min(moves) > _IN_PLACE * then.deviation(change.column))
+    lower, upper = (after.center[place.start] - old.center[place.start] for old, after in sides)
+    deviation = then.deviation(change.column)
+    both_moved = min(abs(lower), abs(upper)) > _IN_PLACE * deviation
+    return bool(both_moved or max(lower, -upper) > _APPROACH * deviation)
 
 
 def followed(

@@ -202,3 +202,19 @@ def test_new_levels_are_learnt(name, before, after, convert):
     assert new.predict(later).groupby(later["x"] // 1).nunique().max() == 1
     if convert is ordered:
         assert "tier = XL" in new.compare().index.get_level_values("feature")
+
+
+def test_a_cut_follows_a_group_that_crosses_it_and_leaves_a_centre_unchanged():
+    def visits(rare, frequent, frequent_rows):
+        groups = np.linspace(-1, 1, 300) + rare, np.linspace(-2, 2, frequent_rows) + frequent
+        return pd.DataFrame({"visits": np.concatenate([np.zeros(20), *groups])})
+
+    tree = visits(4, 24, 300).explain_cluster.from_rules({"Never": "visits <= 0"}, scale="standard")
+    tree = tree.refine("Other")
+    cut = max(float(rule.split()[-1]) for rule in tree.plain_rules.values())
+    # Half of the frequent fall below the cut: just enough of them to keep the mean there at 4.
+    later = visits(2, cut, 2 * round(600 / (cut - 5)))
+    assert tree.predict(later).iloc[320:].nunique() == 2
+    labels = tree.refit(later).labels
+    assert labels.iloc[320:].nunique() == 1
+    assert labels.iloc[20] != labels.iloc[-1]
