@@ -90,7 +90,6 @@ class Describer:
         self.model, self.longest = model, longest
         self.words = column_words(model, longest)
         self.whole = model.figures.nodes[ROOT]
-        self.ordered = {column.name: at for at, column in enumerate(averaged(model.space))}
         self.measures = {
             column.name: Measure.of(model, column, self.words[column.name])
             for column in averaged(model.space)
@@ -126,15 +125,9 @@ class Describer:
             return None
         return column.shares(self.model.means(figure)[self.model.space.slices[column.key]])
 
-    def _mean(self, column: OrderedColumn, figure: Figure) -> float:
-        """The plain mean, as a straight coordinate. NaN if it is not known."""
-        centered = figure.center[: len(self.model.space.ordered)]
-        means, at = centered if figure.means is None else figure.means, self.ordered[column.name]
-        return float(means[at]) if figure.weight and at < len(means) else np.nan
-
     def _offset(self, column: OrderedColumn, figure: Figure) -> float:
         """From all rows, in standard deviations. 0 unless the plain mean and the centre agree."""
-        plain = offset = self._mean(column, figure) - self._mean(column, self.whole)
+        plain = offset = self.model.mean(column, figure) - self.model.mean(column, self.whole)
         if place := self.model.space.slices.get(column.key):
             central = float((figure.center - self.whole.center)[place.start])
             offset = central if column.bend is not None or central * plain < 0 else plain
@@ -170,7 +163,7 @@ class Describer:
         missing: float,
     ) -> Trait | None:
         name, offset = self.words[column.name], self._offset(column, figure)
-        scaled = self._mean(column, figure)
+        scaled = self.model.mean(column, figure)
         mean = float(column.straight.unscale(scaled)) if np.isfinite(scaled) else np.nan
         or_missing = " (or missing)" * (missing > _HANDFUL)
         if meanings := answers(column):

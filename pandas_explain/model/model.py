@@ -19,7 +19,7 @@ from ..table.rows import Rows
 from ..table.space import Space
 from .as_written import with_unsaid
 from .distributions import Distributions, of_rows
-from .figures import Figure, Figures, measure
+from .figures import Figure, Figures, averaged, measure
 from .labelling import label_array
 from .notes import Note, Subject, notes_about
 from .released import column_weights_of, note_from_sentence
@@ -111,6 +111,16 @@ class Model:
     def deviation(self, column: OrderedColumn) -> float:
         """The standard deviation of a coordinate, or what it is under the default scale."""
         return self.distributions[column.name].deviation if self.distributions else column.weight
+
+    def mean(self, column: OrderedColumn, figure: Figure) -> float:
+        """The plain mean of the values present, as a straight coordinate. NaN if it is unknown."""
+        means = figure.center[: len(self.space.ordered)] if figure.means is None else figure.means
+        at = self._averaged_places[column.name]
+        return float(means[at]) if figure.weight and at < len(means) else np.nan
+
+    @cached_property
+    def _averaged_places(self) -> dict[Hashable, int]:
+        return {column.name: at for at, column in enumerate(averaged(self.space))}
 
     def typical(self, column: OrderedColumn) -> float:
         """The mean of a coordinate, or the centre of all rows if that is all that is known."""

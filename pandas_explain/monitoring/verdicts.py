@@ -8,8 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..messages import in_words
-from ..model.figures import averaged
-from ..model.tree import ROOT
+from ..model.tree import ROOT, Label
 from ..summary import Summary
 from ..summary.formats import count_text, mean_format, multiple_text, share_text
 from ..table.cells.quoting import level_text, name_text
@@ -114,17 +113,23 @@ def _on_column(change: ColumnShift, found: Shifts) -> str:
         if then == now:
             return f"{subject} is spread differently."
         return f"{subject} was typically {then}, and is now {now}."
-    then, now = _texts(column, [model.typical(column) for model in (found.then, found.now)])
-    means = [model.figures.nodes[ROOT].means for model in (found.then, found.now)]
-    if not column.long_tailed and means[0] is not None and means[1] is not None:
-        # A bent scale holds far values back, and so would understate a large change.
-        at = averaged(found.then.space).index(column)
-        then, now = _texts(column.straight, [means[0][at], means[1][at]])
+    typical = [model.typical(column) for model in (found.then, found.now)]
+    then, now = _means(found, column, None) or _texts(column, typical)
     if abs(change.shift) < 0.2 or then == now:
         return f"{name} is spread differently{index}."
     shrunk = found.now.deviation(column) < found.then.deviation(column) / _ANOTHER_UNIT
     question = " Has its unit changed?" if shrunk or abs(change.shift) > _ANOTHER_UNIT else ""
     return f"{name} was typically {then}, and is now {now}{index}.{question}"
+
+
+def _means(found: Shifts, column: OrderedColumn, cluster: Label | None) -> list[str] | None:
+    """The plain means then and now, of a cluster or of all rows. An older file has only centres."""
+    means = [
+        m.mean(column, m.figures.nodes[ROOT] if cluster is None else m.figures.clusters[cluster])
+        for m in (found.then, found.now)
+    ]
+    known = found.then.figures.observed and np.isfinite(means).all()
+    return _texts(column.straight, means) if known else None
 
 
 def _texts(column: OrderedColumn, coordinates: Sequence[float]) -> list[str]:
@@ -141,7 +146,7 @@ def _on_center(shift: CenterShift, found: Shifts) -> str:
     start = f"In {found.then.names[shift.cluster]}, {name_text(column.name)}"
     centers = [m.means(m.figures.clusters[shift.cluster])[at] for m in (found.then, found.now)]
     if isinstance(column, OrderedColumn):
-        then, now = _texts(column, [center[0] for center in centers])
+        then, now = _means(found, column, shift.cluster) or _texts(column, [c[0] for c in centers])
         return f"{start} was typically {then}, and is now {now}."
     assert isinstance(column, CategoryColumn)
     changed = np.abs(column.shares(centers[1]) - column.shares(centers[0])).sum() / 2

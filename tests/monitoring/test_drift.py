@@ -162,3 +162,12 @@ def test_files_of_version_1(name):
     drift = tree.drift(changed)
     assert drift.verdict == "refit" and f"{column} was typically" in str(drift)
     assert tree.refit(changed).drift(changed).verdict == "stable"
+
+
+def test_a_long_tailed_column_is_reported_by_its_plain_mean():
+    rng = np.random.default_rng(0)
+    df = pd.DataFrame({"spend": rng.lognormal(5, 1.5, 2000), "age": rng.integers(18, 80, 2000)})
+    later = df.assign(spend=df["spend"] * 5)
+    text = str(df.explain_cluster.segment(3, effort="fast").drift(later))
+    then, now = df["spend"].mean(), later["spend"].mean()
+    assert f"spend was typically {then:,.0f}, and is now {now:,.0f}" in text
