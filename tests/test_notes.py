@@ -193,10 +193,13 @@ def test_a_file_that_does_not_record_edits_leaves_them_unknown(segments, tmp_pat
 
 
 @pytest.mark.parametrize(
-    ("second", "ending"),
-    [(["Disagree", "Neutral", "Agree"], "."), (["Never", "Sometimes", "Always"], " in price.")],
+    ("second", "link"),
+    [
+        (["Disagree", "Neutral", "Agree"], ","),
+        (["Never", "Sometimes", "Always"], ". For example, price runs"),
+    ],
 )
-def test_the_note_on_scales_names_a_column_only_if_their_ends_differ(second, ending):
+def test_the_note_on_scales_names_a_column_only_if_their_ends_differ(second, link):
     df = pd.DataFrame({"price": ["Disagree", "Neutral", "Agree"] * 9, "brand": sorted(second * 9)})
     notes = " ".join(df.explain_cluster.segment(k=2).notes)
-    assert f"price and brand are read in order, from Disagree to Agree{ending}" in notes
+    assert f"price and brand are read in order{link} from Disagree to Agree." in notes

@@ -91,7 +91,7 @@ def test_separate_groups_are_counted(k):
 
 def test_overlapping_groups_get_a_useful_number_and_a_note(shop):
     tree = segment(shop)
-    assert 3 <= len(tree.rules) <= 8 and "overlap" in " ".join(tree.notes)
+    assert 3 <= len(tree.rules) <= 8 and re.search("overlap|may not recur", tree.notes[0])
     assert tree.rules == segment(shop, len(tree.rules)).rules
 
 

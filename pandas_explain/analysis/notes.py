@@ -13,18 +13,12 @@ from ..model.notes import Note, Subject
 from ..model.tree import ROOT, Label
 from ..table.cells.quoting import name_text
 from ..table.columns import Column, DateColumn, NumberColumn, OrderedColumn
-from ..table.survey.identifiers import name_words
+from ..table.survey.identifiers import TIMESTAMP, name_words
 
 _TINY_SHARE = 0.02
 # A tiny cluster's centre this many deviations out in one column owes itself to that column.
 _FAR_OUT = 2.5
 _MOST_NAMED = 3
-# What survey tools call the moment of an answer, in the commonest languages of their exports.
-_TIMESTAMP = re.compile(
-    r"time ?stamp|submi(?:t|ssion)"
-    r"|^(?:start|end|recorded|completion|response|interview) ?(?:date|time)"
-    r"|^(?:started|completed|recorded)(?: at| on)?$|zeitstempel|horodat|marca temporal|carimbo de"
-)
 _WAVE = re.compile(
     r"^(?:(?:survey|study|panel|ess) ?)?(?:wave|welle|vague|ola)(?: ?(?:no|nr|number|id))?$"
     r"|^(?:survey|interview|fieldwork|ess) ?(?:round|year|month|date|batch)$"
@@ -57,7 +51,7 @@ def _collection_time_note(model: Model) -> str | None:
 
 def _tells_when_collected(column: Column) -> bool:
     words = name_words(str(column.name))
-    if isinstance(column, DateColumn) and _TIMESTAMP.search(words):
+    if isinstance(column, DateColumn) and TIMESTAMP.search(words):
         # A start date without a time of day is more likely that of a job or a contract.
         return not (column.whole_days and words.startswith(("start", "end")))
     return bool(_WAVE.search(words))

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 
 from ..analysis.notes import notes
 from ..fitting.options import EXCLUDED
+from ..fitting.outcome_copies import GIVES_AWAY
 from ..messages import counted, in_words
 from ..model.model import Model
 from ..summary import Summary
@@ -37,7 +38,8 @@ def skipped_groups(model: Model) -> list[tuple[list[Hashable], str]]:
 def closing_lines(summary: Summary, exact: bool | None = None) -> list[str]:
     """What the table leaves out, how good the tree is, its notes, and what was skipped unasked."""
     model = summary.model
-    groups = [(names, reason) for names, reason in skipped_groups(model) if reason != EXCLUDED]
+    # A note has named the columns that give away an outcome.
+    groups = [g for g in skipped_groups(model) if not g[1].startswith((EXCLUDED, GIVES_AWAY))]
     if (more := sum(len(names) for names, _ in groups[_MOST_SKIPPED:])) > 1:
         groups[_MOST_SKIPPED:] = [([f"{more} more columns"], "see tree.skipped")]
     skipped = [

@@ -36,8 +36,9 @@ _SMALL_GROUP_MARGIN = 5
 # Limits on the silhouette of the worst group. Any category separates the rows perfectly, so
 # categories count towards separation only above the first. Below the second, nothing is clear.
 _HIGH_SILHOUETTE, _LEAST_SILHOUETTE = 0.55, 0.15
-# A numeric column that has one value in this share of the rows is treated like a category.
-_MOST_TIED_SHARE = 0.3
+# A numeric column that has one value in this share of the rows is treated like a category. A rating
+# has few values, so one of them may hold the second share.
+_MOST_TIED_SHARE, _MOST_TIED_IN_A_RATING, _MOST_RATING_VALUES = 0.3, 0.5, 11
 # Values that span at least this many of their smallest steps are taken to be rounded.
 _LEAST_STEPS = 3.5
 # One group and a few odd rows are no segments.
@@ -126,6 +127,8 @@ class Clusterings:
         points, shares = self.sample.points, self._shares(k)
         if shares.min() < _LEAST_SHARE or shares.max() > _MOST_SHARE:
             return False
+        if k > _USEFUL_KS[-1] and self._lumps_a_category(k):
+            return False
         # One group for each combination of a few categories is separate, but is no finding.
         one_per_row = k == len(points) > _USEFUL_KS[-1]
         in_all_columns, in_continuous = (
@@ -139,13 +142,25 @@ class Clusterings:
             return in_all_columns
         return worst >= _LEAST_SILHOUETTE and in_continuous
 
+    def _lumps_a_category(self, k: int) -> bool:
+        """Whether the groups only sort more than k values of a category, as a panel's countries."""
+        for codes in self.sample.points.codes.T:
+            pairs = np.unique(codes.astype(int) * k + self.labels[k])
+            if k < len(np.unique(codes)) == len(pairs):
+                return True
+        return False
+
     @cached_property
     def _continuous(self) -> Mask:
         points = self.sample.points
-        ties = [np.unique(values, return_counts=True)[1].max() for values in points.numbers.T]
-        return np.append(ties, np.full(len(points.heights), np.inf)) < _MOST_TIED_SHARE * len(
-            points
-        )
+        continuous = np.zeros(points.n_numbers + len(points.heights), bool)
+        for at, column in enumerate(self.space.ordered):
+            values = self.sample.block[column]
+            keys, ties = np.unique(column.keys(values).astype(float), return_counts=True)
+            is_rating = np.ptp(keys) < _MOST_RATING_VALUES * rounding_step(column, values)
+            most = _MOST_TIED_IN_A_RATING if is_rating else _MOST_TIED_SHARE
+            continuous[at] = ties.max() < most * len(points)
+        return continuous
 
     @cached_property
     def _rounding(self) -> Floats:

@@ -23,6 +23,7 @@ from .associations import (
 )
 from .options import exclude_argument
 
+GIVES_AWAY = "it gives away"
 # The share of one column's variance that the other must explain. A predictor with an area under the
 # ROC curve of 0.98 explains about 0.8 of a yes/no outcome. Two measures can be closer by nature.
 _COPY, _COPY_OF_A_MEASURE = 0.9, 0.96
@@ -55,7 +56,7 @@ def outcome_copies(
             f"outcome, with {exclude_argument(skipped, doubtful)}."
         )
         notes.append(Note(text, Subject.FIT, action=True))
-    reasons = {name: f"it gives away {name_text(outcome)}" for name, outcome in copies.items()}
+    reasons = {name: f"{GIVES_AWAY} {name_text(outcome)}" for name, outcome in copies.items()}
     return reasons, tuple(notes)
 
 

@@ -25,17 +25,22 @@ from .choosing_k import MOST_GROUPS
 from .training_sample import TrainingSample
 
 _ROWS, _BINS, _LLOYD_STEPS = 4000, 32, 10
-# Below this adjusted Rand index, two trees give unlike segments.
-_RECURS = 0.5
+# Below this adjusted Rand index, two trees give unlike segments. A smaller k is suggested only if
+# it scores above the second.
+_RECURS, _RECURS_WELL = 0.5, 0.6
 # One pair of halves varies much, so more are tried until their mean is this far from that line.
-_MARGINS = (0.35, 0.2, 0.1, 0)
+_MARGINS = (0.4, 0.25, 0.15, 0.12, 0.1, 0.08, 0.06, 0)
 
 
-def recurrence_notes(model: Model, sample: TrainingSample, k: int) -> Iterator[Note]:
+def recurrence_notes(model: Model, sample: TrainingSample, set_apart: int) -> Iterator[Note]:
+    """`set_apart` counts the segments whose rows are not in the sample."""
+    k, seed = len(model.names) - set_apart, model.settings.seed
     if not 1 < k <= MOST_GROUPS or len(sample) < 2 * k:
         return
-    if agreement_of_halves(model.space, sample, k, model.settings.seed) < _RECURS:
-        fewer = f", and so may fewer segments: try k={max(2, k - 2)}" if k > 2 else ""
+    if agreement_of_halves(model.space, sample, k, seed) < _RECURS:
+        smaller, fewer = max(2, k - 2), ""
+        if k > 2 and agreement_of_halves(model.space, sample, smaller, seed) > _RECURS_WELL:
+            fewer = f", and so can fewer segments: try k={smaller + set_apart}"
         # A fit looks at only a sample of a large table, so more rows would not help there.
         remedy = "More rows or fewer columns" if sample.complete else "Fewer columns"
         yield Note(

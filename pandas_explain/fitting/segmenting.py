@@ -133,7 +133,7 @@ class _Segmenter:
         )
         for k in range(min(useful, groups.most) + self._extra, 1, -1):
             with suppress(ValueError):
-                return self.reviewed(_noting(self.fit(k), _OVERLAP))
+                return self.reviewed(self.fit(k), chose_k=True)
         return _noting(self.fit(1), _OVERLAP)
 
     def fit(self, k: int, guide: TrainingSample | None = None) -> Model:
@@ -164,14 +164,12 @@ class _Segmenter:
             return _noting(model, text)
         return _noting(model, f"{text} For longer rules, pass max_leaves={3 * k}.", action=True)
 
-    def reviewed(self, model: Model) -> Model:
+    def reviewed(self, model: Model, *, chose_k: bool = False) -> Model:
         """With notes on what weakens segments that are not known to be clear groups."""
         answered = self.sample.take(np.flatnonzero(~self.stopped))
-        notes = (
-            *long_survey_notes(model, answered),
-            *recurrence_notes(model, answered, len(model.names) - self._extra),
-        )
-        return replace(model, notes=(*model.notes, *notes))
+        unsteady = tuple(recurrence_notes(model, answered, self._extra))
+        model = _noting(model, _OVERLAP) if chose_k and not unsteady else model
+        return replace(model, notes=(*model.notes, *long_survey_notes(model, answered), *unsteady))
 
 
 def _noting(model: Model, text: str, *, action: bool = False) -> Model:

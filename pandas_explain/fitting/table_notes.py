@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ..messages import counted, in_words
 from ..model.notes import Note, Subject
-from ..table.cells.quoting import level_text, name_text
+from ..table.cells.quoting import level_text, name_text, quoted
 from ..table.cells.spelling import OPEN_END
 from ..table.columns import (
     CategoryColumn,
@@ -22,6 +24,9 @@ from ..table.survey.choosing import identifier_reason
 from ..table.survey.survey import Survey
 from .table_warnings import on_odd_numbers, on_ticked_boxes, with_verb
 
+# A long tail reaches this many interquartile ranges from the median, and this many medians.
+_QUARTILE_RANGES, _MEDIANS = 2, 1.5
+
 
 def table_notes(
     survey: Survey, used: Sequence[Column], outcomes: Sequence[Column], *, clean: bool
@@ -31,7 +36,7 @@ def table_notes(
     routine = [
         (_on_reading(survey, every), Subject.FIT),
         (_on_missing_cells(survey, every, clean), Subject.TABLE),
-        (_on_scaling(used), Subject.FIT),
+        (_on_scaling(survey, used), Subject.FIT),
     ]
     return (
         *_on_empty_rows(0 if clean else survey.empty_rows),
@@ -90,10 +95,14 @@ def _on_reading(survey: Survey, every: list[Column]) -> Iterator[str]:
 def _on_scales(scales: list[RankColumn]) -> Iterator[str]:
     if scales:
         start = with_verb([column.name for column in scales], "is", "are")
-        first, *_, last = map(level_text, scales[0].levels)
+        # Anything but plain words would run into the sentence without quotes.
+        first, *_, last = (
+            level_text(level) if re.fullmatch(r"[\w' ]+", str(level)) else quoted(str(level))
+            for level in scales[0].levels
+        )
         ends_differ = len({(c.levels[0], c.levels[-1]) for c in scales}) > 1
-        which = f" in {name_text(scales[0].name)}" * ends_differ
-        yield f"{start} read in order, from {first} to {last}{which}."
+        which = f". For example, {name_text(scales[0].name)} runs" if ends_differ else ","
+        yield f"{start} read in order{which} from {first} to {last}."
     off_scale = {c.name: texts for c in scales if (texts := [t for t in c.off_scale if t.strip()])}
     if off_scale:
         texts = list(dict.fromkeys(text for texts in off_scale.values() for text in texts))
@@ -121,8 +130,20 @@ def _on_missing_cells(survey: Survey, every: list[Column], clean: bool) -> Itera
         )
 
 
-def _on_scaling(used: Sequence[Column]) -> Iterator[str]:
-    if bent := [c.name for c in used if isinstance(c, OrderedColumn) and c.long_tailed]:
+def _reaches_far(survey: Survey, column: Column) -> bool:
+    """Whether a reader would see a long tail, and not just a mild skew or a few odd values."""
+    stats = survey.columns[column.name].statistics
+    if stats is None or not isinstance(column, NumberColumn):
+        return True
+    values = stats.sketch.values.data.astype(float)
+    low, lower, median, upper, high = np.quantile(values, [0.01, 0.25, 0.5, 0.75, 0.99])
+    far = max(_QUARTILE_RANGES * (upper - lower), _MEDIANS * abs(median))
+    return bool(max(high - median, median - low) > far)
+
+
+def _on_scaling(survey: Survey, used: Sequence[Column]) -> Iterator[str]:
+    tailed = (c for c in used if isinstance(c, OrderedColumn) and c.long_tailed)
+    if bent := [column.name for column in tailed if _reaches_far(survey, column)]:
         start = with_verb(bent, "has a long tail, so it is", "have long tails, so they are")
         yield f"{start} compared on a log-like scale."
     if gaps := [column.name for column in used if isinstance(column, GapColumn)]:

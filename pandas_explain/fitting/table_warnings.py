@@ -92,34 +92,33 @@ def _on_impossible_values(numbers: Numbers) -> Iterator[str]:
         if (bounds := plausible_range(column.name, stats)) is None:
             continue
         low, high = (column.text(column.parse(bound)) for bound in bounds)
-        ends = [f"down to {column.text(stats.low)}"] * (stats.low < bounds[0])
-        ends += [f"up to {column.text(stats.high)}"] * (stats.high > bounds[1])
+        ends = (
+            {f"down to {column.text(stats.low)}": f"below {low}"} if stats.low < bounds[0] else {}
+        )
+        if stats.high > bounds[1]:
+            ends[f"up to {column.text(stats.high)}"] = f"above {high}"
         code = f"df[{column.name!r}] = df[{column.name!r}].where({_as_numbers(column)}"
         yield (
-            f"{name_text(column.name)} goes {in_words(ends)}, while nearly all its values lie "
-            f"between {low} and {high}. If those outside are errors, make them missing and fit "
-            f"again: {code}.between({low}, {high}))"
+            f"{name_text(column.name)} goes {in_words(ends)}, though very few of its values are "
+            f"{' or '.join(ends.values())}. If those are errors, make them missing and fit again: "
+            f"{code}.between({low}, {high}))"
         )
 
 
 def on_ticked_boxes(survey: Survey) -> Iterator[Note]:
     """For used and skipped columns alike."""
-    separators = {
-        name: separator
-        for name, column in survey.columns.items()
-        if column.tally
-        and not column.statistics
-        and (separator := separator_of_ticks(column.tally))
-    }
-    if separators:
-        statements = (
-            f"df = df.assign(**df.pop({name!r}).str.get_dummies({separator!r})"
-            f".add_prefix({f'{name}: '!r}))"
-            for name, separator in separators.items()
-        )
+    groups: dict[str, list[Hashable]] = defaultdict(list)
+    for name, column in survey.columns.items():
+        if column.tally and not column.statistics and (mark := separator_of_ticks(column.tally)):
+            groups[mark].append(name)
+    for separator, names in groups.items():
+        loop, popped, prefix = f"for name in {names!r}: ", "name", "f'{name}: '"
+        if len(names) == 1:
+            loop, popped, prefix = "", repr(names[0]), repr(f"{names[0]}: ")
         yield Note(
-            f"{with_verb(list(separators), 'holds', 'hold')} several answers in a cell, which are "
-            f"not taken apart. Give each answer a column and fit again: {'; '.join(statements)}",
+            f"{with_verb(names, 'holds', 'hold')} several answers in a cell, which are not taken "
+            f"apart. Give each answer a column and fit again: {loop}df = df.assign("
+            f"**df.pop({popped}).str.get_dummies({separator!r}).add_prefix({prefix}))",
             Subject.FIT,
             action=True,
         )

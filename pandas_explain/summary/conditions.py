@@ -205,7 +205,8 @@ def plain_clause(model: Model, held: Condition, term: Term, positions: Sequence[
 
 def _clause(model: Model, held: Condition, term: Term, positions: Sequence[int]) -> Clause:
     if isinstance(held.column, GapColumn):
-        return Listing(held.column.of, negated=not held.takes_missing)
+        column, lacks = held.column.of, held.takes_missing
+        return Listing(column, _off_scale(column), not lacks, lacks, but_missing=not lacks)
     name = held.column.name
     observed = model.figures.observed.get(name) or _vouched_for(model, held.column)
     takes_missing = all(other.takes_missing for other in term if other.column.name == name)
@@ -213,11 +214,18 @@ def _clause(model: Model, held: Condition, term: Term, positions: Sequence[int])
     if isinstance(held, Among):
         return _listing(held, observed, or_missing)
     if isinstance(held.column, RankColumn):
-        levels = _levels_within(held)
+        levels, off_scale = _levels_within(held), _off_scale(held.column)
+        if off_scale and held.missing is None:
+            return Listing(held.column, [*levels, *off_scale * or_missing], or_missing=or_missing)
         # A written comparison stays as it is.
         if len(levels) <= (_FEW_VALUES if held.missing is None else 0):
             return Listing(held.column, levels, or_missing=or_missing)
     return Span(held, or_missing, observed.whole, _only_value(held, observed))
+
+
+def _off_scale(column: Column) -> list[str]:
+    """Answers such as "Don't know" go with the missing values, but no reader calls them missing."""
+    return [t for t in column.off_scale if t.strip()] if isinstance(column, RankColumn) else []
 
 
 def _vouched_for(model: Model, column: Column) -> Observed:

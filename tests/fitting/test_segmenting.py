@@ -119,6 +119,7 @@ def test_what_is_made_from_an_outcome_stays_out_and_a_strong_predictor_in(leaver
     assert roc_auc_score(leavers["left"], leavers["calls"]) > 0.93
     assert tree.columns == ["calls", "bill"] and name in tree.skipped
     assert note_with(tree, "gives away").startswith(name)
+    assert str(tree).count("gives away") == 1
 
 
 def test_a_copy_stays_if_it_is_named_and_a_possible_cause_is_pointed_out(leavers):
@@ -190,7 +191,32 @@ def test_segments_of_noise_may_not_recur_and_those_of_groups_do():
     noise = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 10))).add_prefix("x")
     tree = segment(noise)
     assert "may not recur" in tree.notes[0] and not note_with(tree.prune(0), "recur")
+    assert not note_with(tree, "overlap") and not note_with(tree, "try k=")
     assert not note_with(segment(shoppers()[0], 4), "recur")
+
+
+def test_a_smaller_k_is_suggested_where_its_segments_recur():
+    rng = np.random.default_rng(0)
+    df = pd.DataFrame(rng.normal(size=(300, 10))).add_prefix("x")
+    df[["x0", "x1", "x2"]] += 4 * rng.integers(2, size=(300, 1))
+    assert note_with(segment(df, 4), "recur").endswith("try k=2.")
+    assert not note_with(segment(df, 2), "recur")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_clear_groups_in_ratings_are_found_though_a_third_give_one_answer(seed):
+    rng = np.random.default_rng(seed)
+    means = 1.5 + 3 * np.eye(3, 2).repeat(3, axis=1)[rng.integers(3, size=600)]
+    df = pd.DataFrame(rng.normal(means, 0.8).round().clip(1, 5)).add_prefix("q")
+    assert note_with(segment(df), "The rows fall into 3 ")
+
+
+def test_the_many_countries_of_a_panel_are_not_the_segments():
+    rng = np.random.default_rng(0)
+    country = np.arange(25).repeat(40)
+    df = pd.DataFrame(rng.normal(size=(25, 3))[country]).add_prefix("x")
+    df["gdp"], df["country"] = df["x0"] + rng.normal(0, 0.1, 1000), country + 1
+    assert len(segment(df).names) <= 8
 
 
 def test_a_long_survey_names_its_groups_and_the_manuals_recipe_finds_the_attitudes():

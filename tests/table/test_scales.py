@@ -99,4 +99,8 @@ def test_every_view_takes_a_scale_with_answers_off_it():
     assert "new values" not in str(tree.drift(frame))
     for view in (str(tree), tree.to_markdown()):
         assert "Don't know" in view
+    for label, rule in tree.plain_rules.items():
+        assert ("Don't know" in str(rule)) == (group[tree.labels == label] == 2).all()
+    again = frame.explain_cluster.from_rules({str(k): str(r) for k, r in tree.plain_rules.items()})
+    assert (pd.crosstab(again.labels, tree.labels) > 0).sum().sum() == 3
     assert tree.profile().size and tree.why(frame.iloc[0])

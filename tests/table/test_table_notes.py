@@ -87,6 +87,42 @@ def test_ticked_boxes_get_the_call_that_parts_them(rng, separator, options):
     assert np.array_equal(parted[[f"likes: {name}" for name in names]], ticks < 0.4)
 
 
+def test_several_columns_of_ticked_boxes_share_one_call(rng):
+    names, ticks = np.array(list("ABCDE")), rng.random((3, ROWS, 5)) < 0.4
+    df = pd.DataFrame({f"q{at}": [";".join(names[row]) for row in ticks[at]] for at in range(3)})
+    df = df.mask(df == "")
+    [note] = advice(df)
+    assert note.count("get_dummies") == 1
+    assert np.array_equal(followed(df), np.hstack(ticks))
+
+
+def test_a_mild_skew_or_a_few_odd_values_are_no_long_tail(rng):
+    df = pd.DataFrame({"years": 18 + rng.exponential(2.5, ROWS), "cm": rng.normal(172, 9, ROWS)})
+    df["gain"], df["spend"] = rng.normal(0, 1, ROWS), rng.lognormal(3, 1, ROWS)
+    df.loc[0, ["cm", "gain"]] = 62, 14
+    assert segment(df).notes[-1].startswith("spend has a long tail")
+
+
+def test_the_note_on_impossible_values_claims_no_range_that_the_rows_lack(rng):
+    [note] = advice(pd.DataFrame({"born": [1893, *rng.integers(1940, 1997, ROWS)]}))
+    assert note.startswith("born goes down to 1893, though very few of its values are below 1901.")
+
+
+def test_a_rating_of_country_music_is_no_code_but_a_region_beside_it_is(rng):
+    names = ["Folk", "Country", "Pop", "Rock", "Region", "Channel"]
+    df = pd.DataFrame(rng.integers(1, 6, (ROWS, 6)), columns=names)
+    assert "Region and Channel hold codes, which count as categories." in segment(df).notes
+
+
+def test_a_forms_timestamp_gets_no_advice_unless_it_is_asked_for(rng):
+    times = pd.date_range("2023-06-04", periods=ROWS, freq="47min")
+    df = pd.DataFrame({"Timestamp": times.strftime("%Y/%m/%d %I:%M:%S %p GMT+5:30")})
+    df["x"] = rng.normal(size=ROWS)
+    assert segment(df).skipped == {"Timestamp": "a timestamp, held as text"}
+    with pytest.raises(ValueError, match="to_datetime"):
+        df.explain_cluster.segment(columns=list(df))
+
+
 def test_names_and_places_are_no_ticked_boxes(rng):
     people = [f"{a}, {b}" for a in ("Ng", "Roe", "Diaz") for b in ("Al", "Bo", "Cy")]
     places = ["Austin, TX", "Dallas, TX", "Reno, NV", "Paris", "Washington, DC, USA"]

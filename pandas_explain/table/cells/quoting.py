@@ -13,12 +13,12 @@ _AMBIGUOUS_VALUE = re.compile(rf"{_SYNTAX}|,")
 
 def name_text(name: object) -> str:
     text = str(name)
-    return _quoted(text) if isinstance(name, str) and _unclear(text, _AMBIGUOUS_NAME) else text
+    return quoted(text) if isinstance(name, str) and _unclear(text, _AMBIGUOUS_NAME) else text
 
 
 def level_text(level: object) -> str:
     text = str(level)
-    return _quoted(text) if _unclear(text, _AMBIGUOUS_VALUE) else text
+    return quoted(text) if _unclear(text, _AMBIGUOUS_VALUE) else text
 
 
 def printable(text: str) -> str:
@@ -41,6 +41,6 @@ def _unclear(text: str, ambiguous: re.Pattern[str]) -> bool:
     return unbalanced or not text.isprintable() or bool(ambiguous.search(text))
 
 
-def _quoted(text: str) -> str:
-    quoted = json.dumps(text, ensure_ascii=False)
-    return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in quoted)
+def quoted(text: str) -> str:
+    escaped = json.dumps(text, ensure_ascii=False)
+    return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in escaped)

@@ -24,8 +24,10 @@ from .advice import MOST_STRAYS, advice, folded, lookalikes, lost_answers
 from .auto_scale import auto_scaled
 from .csv_mistakes import wrong_header, wrong_separator
 from .identifiers import (
+    TIMESTAMP,
     coded_values,
     is_stored_index,
+    name_words,
     named_as_identifier,
     number_identifier,
     text_identifier,
@@ -169,7 +171,8 @@ class Chooser:
             if reason := not named and identifier_reason(survey, name):
                 return Unusable(reason)
             is_number = surveyed.kind == "number" and not surveyed.details.get("from_text")
-            if codes := coded_values(name, stats) if self.clean and is_number else ():
+            codes = coded_values(name, stats) if self.clean and is_number else ()
+            if codes and not _is_among_ratings(survey, name):
                 # A sketch of a long column can miss a rare code.
                 pooled = len(stats.sketch.values) < stats.count
                 gaps = stats.count < survey.rows
@@ -193,6 +196,10 @@ class Chooser:
             return Unusable("identifier, by its name")
         spellings = surveyed.spellings
         if spellings and (suggested := advice(name, spellings, surveyed.tally.distinct)):
+            is_stamp = suggested.text.startswith("dates") and TIMESTAMP.search(name_words(name))
+            if self.clean and is_stamp and not named:
+                # Converted, it would only make segments of when the rows came in.
+                return Unusable("a timestamp, held as text")
             if self.clean and (warning := lost_answers(name, spellings, suggested)):
                 return Unusable(warning, True)
             hint = "; clean=True reads it" if suggested.spelling and not self.clean else ""
@@ -263,6 +270,19 @@ def identifier_reason(survey: Survey, name: Hashable) -> str | None:
     if named_as_identifier(name, surveyed.tally, surveyed.present):
         return "identifier, by its name"
     return text_identifier(surveyed.tally, surveyed.present, surveyed.spellings)
+
+
+def _is_among_ratings(survey: Survey, name: Hashable) -> bool:
+    """Whether it is in a run of columns on one scale, as Country is among Folk, Pop and Rock."""
+    at, columns = list(survey.columns).index(name), list(survey.columns.items())
+    # Columns of codes often stand together too.
+    spans = [
+        (stats.low, stats.high)
+        if (stats := column.statistics) and (other == name or not coded_values(other, stats))
+        else None
+        for other, column in columns[max(0, at - 1) : at + 2]
+    ]
+    return len(spans) == 3 and len(set(spans)) == 1
 
 
 def _merge_lookalikes(tally: Tally) -> tuple[Tally, dict[str, str]]:

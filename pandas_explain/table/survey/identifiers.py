@@ -33,6 +33,12 @@ _WORD_IN_ID = re.compile(
 _CATEGORY_NAME = re.compile(
     r"\b(?:region|channel|type|category|country|state|city|zone|district|department|branch|code)$"
 )
+# What survey tools call the moment of an answer, in the commonest languages of their exports.
+TIMESTAMP = re.compile(
+    r"time ?stamp|submi(?:t|ssion)"
+    r"|^(?:start|end|recorded|completion|response|interview) ?(?:date|time)"
+    r"|^(?:started|completed|recorded)(?: at| on)?$|zeitstempel|horodat|marca temporal|carimbo de"
+)
 _MOST_CODES = 30
 _POSTAL_NAME = re.compile(r"\b(?:zip|zip ?code|post(?:al)? ?code)$")
 
