@@ -5,19 +5,16 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..core.arrays import Floats, Ints, Mask
+from ..core.arrays import Floats, Ints
 from ..table.block import Block
-from ..table.columns import CategoryColumn, Column, OrderedColumn
+from ..table.columns import Column, OrderedColumn
 from ..table.sampling import Sample
 from ..table.space import Space
 
-_MOST_CELLS = 1_000_000
 
-
-def thinned(sample: Sample, space: Space) -> Sample:
+def thinned(sample: Sample, space: Space, most_cells: int) -> Sample:
     """Every so many rows, in the order of their hashes, if a matrix of all would be large."""
-    rows = slice(None, None, 1 + len(sample.block) * space.width // _MOST_CELLS)
-    return Sample(sample.block.take(rows), sample.counts[rows], sample.copies[rows])
+    return sample.take(slice(None, None, 1 + len(sample.block) * space.width // most_cells))
 
 
 def effective_rows(weights: Floats, copies: Floats) -> float:
@@ -31,12 +28,6 @@ def value_codes(column: Column, block: Block) -> Ints:
     values = block[column]
     keys = column.keys(values) if isinstance(column, OrderedColumn) else values.data
     return np.unique(keys, return_inverse=True)[1]
-
-
-def missing_rows(column: Column, block: Block) -> Mask:
-    if isinstance(column, CategoryColumn):
-        return np.asarray(block[column].data == column.missing_code)
-    return block[column].is_missing()
 
 
 def midranks(codes: Ints, weights: Floats) -> Floats:

@@ -17,6 +17,7 @@ from ..core.moments import ratio
 from ..table.columns import Column, GapColumn, OrderedColumn
 from ..table.sampling import Sample
 from ..table.space import Space
+from .associations import thinned
 
 # A factor is (floor + the column's squared correlations with the others) to this power. On two sets
 # of public tables, a higher power let one family of columns make all the cuts.
@@ -32,9 +33,8 @@ _MOST_CELLS, _MOST_OTHERS = 4_000_000, 1000
 
 def weighted_by_correlation(space: Space, pilot: Sample) -> Space:
     """The space with each column's weight times its factor. The factors' mean square is 1."""
-    subset = slice(None, None, 1 + len(pilot.block) * space.width // _MOST_CELLS)
-    shares = pilot.weights[subset] / pilot.weights[subset].sum()
-    points = space.points(pilot.block.take(subset)).dense()
+    few = thinned(pilot, space, _MOST_CELLS)
+    shares, points = few.weights / few.weights.sum(), space.points(few.block).dense()
     offsets = (points - shares @ points) * np.sqrt(shares)[:, None]
     sums, copies = _correlations(space, offsets, rows=1 / (shares @ shares)).T
     factors = (_FLOOR + sums) ** _POWER * copies**_COPIES_POWER

@@ -14,6 +14,7 @@ from ..core.arrays import Floats, Ints
 from ..table.columns import CategoryColumn, NumberColumn
 from ..table.sampling import Sample
 from ..table.space import Space
+from ..table.survey.identifiers import name_words
 from ..table.survey.oddities import codes_for_no_answer
 from ..table.survey.survey import Survey
 from .associations import effective_rows, group_means, thinned
@@ -25,6 +26,7 @@ _FEWEST_CODES, _MOST_CODES, _ROWS_PER_CODE = 4, 50, 10
 _LEAST_EXPLAINED, _STANDARD_ERRORS = 0.15, 8
 # The least roughness by each measure. It is 1 on average in a random order, and 0 on a line.
 _ROUGH = 0.55
+_MOST_CELLS = 1_000_000
 # Events make the other columns jump from one day or month to the next, and yet these have an order.
 _NAMES_AN_ORDER = re.compile(
     r"(?:^|[^a-z])(?:hour|day|week|month|year|age|income|count|rating|score)s?(?![a-z])"
@@ -33,26 +35,25 @@ _NAMES_AN_ORDER = re.compile(
 
 def nominal_codes(space: Space, pilot: Sample, survey: Survey) -> Iterator[CategoryColumn]:
     """A category column for each column of codes."""
-    has_every_row = pilot.complete and len(thinned(pilot, space).block) == len(pilot.block)
-    pilot, points = thinned(pilot, space), None
+    few, points = thinned(pilot, space, _MOST_CELLS), None
+    has_every_row = pilot.complete and len(few.block) == len(pilot.block)
     for column in space.ordered:
         plain = isinstance(column, NumberColumn) and column.whole and not column.spelling
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(column.name)).lower()
-        if not plain or _NAMES_AN_ORDER.search(words):
+        if not plain or _NAMES_AN_ORDER.search(name_words(str(column.name))):
             continue
-        known = ~pilot.block[column].is_missing()
-        values, codes = np.unique(pilot.block[column].data[known], return_inverse=True)
-        weights = pilot.weights[known]
+        known = ~few.block[column].is_missing()
+        values, codes = np.unique(few.block[column].data[known], return_inverse=True)
+        weights = few.weights[known]
         sizes = np.bincount(codes, weights).astype(float)
         if not _FEWEST_CODES <= len(values) <= _MOST_CODES or not _is_numbering(values, sizes):
             continue
-        points = space.points(pilot.block).dense() if points is None else points
+        points = space.points(few.block).dense() if points is None else points
         others = np.delete(points[known], space.slices[column.key], axis=1)
         stats = survey.columns[column.name].statistics
         # A code for no answer makes a jump in a rating too, and has its own note.
         if stats is None or codes_for_no_answer(stats):
             continue
-        if _roughness(others, codes, weights, pilot.copies[known]) > _ROUGH:
+        if _roughness(others, codes, weights, few.copies[known]) > _ROUGH:
             yield CategoryColumn(
                 name=column.name,
                 levels=tuple(map(int, values[np.argsort(-sizes, kind="stable")])),

@@ -13,15 +13,9 @@ from ..model.notes import Note, Subject
 from ..table.cells.quoting import name_text
 from ..table.columns import Column, GapColumn, NumberColumn, OrderedColumn
 from ..table.sampling import Sample
-from .associations import (
-    binned,
-    effective_rows,
-    explained_share,
-    midranks,
-    missing_rows,
-    value_codes,
-)
+from .associations import binned, effective_rows, explained_share, midranks, value_codes
 from .options import exclude_argument
+from .table_warnings import with_verb
 
 GIVES_AWAY = "it gives away"
 # The share of one column's variance that the other must explain. A predictor with an area under the
@@ -62,7 +56,7 @@ def outcome_copies(
 
 def _giving_away(outcomes: Mapping[Hashable, Hashable]) -> str:
     given = in_words(map(name_text, dict.fromkeys(outcomes.values())))
-    return f"{in_words(map(name_text, outcomes))} give{'s' * (len(outcomes) == 1)} away {given}"
+    return f"{with_verb(list(outcomes), 'gives', 'give')} away {given}"
 
 
 def _giveaways(
@@ -75,8 +69,7 @@ def _giveaways(
     """
     rows = effective_rows(pilot.weights, pilot.copies)
     for outcome in outcomes:
-        known = ~missing_rows(outcome, pilot.block)
-        part = Sample(pilot.block.take(known), pilot.counts[known], pilot.copies[known])
+        part = pilot.take(~pilot.block.is_missing(outcome))
         classes = value_codes(outcome, part.block)
         others = np.sort(np.bincount(classes, part.copies))[:-1].sum()
         if rows < _LEAST_ROWS or others < _LEAST_OTHER_ROWS:
@@ -102,7 +95,7 @@ def _is_made_from(column: Column, outcome: Column, classes: Ints, pilot: Sample)
             return explained_share(ranks, groups, weights, rows) >= _COPY_OF_A_MEASURE
         return explained_share(np.eye(codes.max() + 1)[codes], groups, weights, rows) >= _COPY
 
-    missing = missing_rows(column, block)
+    missing = block.is_missing(column)
     if missing.any() and told_by(missing.astype(int), outcome, classes):
         return True
     if not is_measure(column, codes):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
@@ -16,7 +15,7 @@ from ..model.notes import Note, Subject
 from ..table.cells.quoting import name_text
 from ..table.columns import CategoryColumn, Column, GapColumn, NumberColumn, RankColumn
 from ..table.space import Space
-from .associations import effective_rows, missing_rows, value_codes
+from .associations import effective_rows, value_codes
 from .options import exclude_argument
 from .training_sample import TrainingSample
 
@@ -35,24 +34,19 @@ _TOGETHER, _STANDARD_ERRORS = 0.15, 3
 _MOST_GROUPS_NAMED, _MOST_RATINGS = 3, 500
 
 
-class Unanswered(NamedTuple):
-    """The rows that lack the `marker`, and the block of columns that they mostly lack."""
-
-    marker: Column
-    rows: Mask
-    block: list[Column]
-
-
-def _unanswered(space: Space, sample: TrainingSample) -> Iterator[Unanswered]:
+def _unanswered(
+    space: Space, sample: TrainingSample
+) -> Iterator[tuple[Column, Mask, list[Column]]]:
+    """Each column that marks a block, the rows that lack it, and the columns that they lack."""
     columns = [c for c in space.columns if c.had_missing and not isinstance(c, GapColumn)]
-    gaps = np.array([missing_rows(c, sample.block) for c in columns]).reshape(-1, len(sample))
+    gaps = np.array([sample.block.is_missing(c) for c in columns]).reshape(-1, len(sample))
     both = (gaps * sample.weights) @ gaps.T
     alone, total = both.diagonal(), sample.weights.sum()
     for at in np.flatnonzero(gaps.any(axis=1) & ~gaps.all(axis=1)):
         with_it, without = both[at] / alone[at], (alone - both[at]) / (total - alone[at])
         block = np.flatnonzero((with_it >= _MISSING_WITH) & (without <= _MISSING_WITHOUT))
         if len(block) >= _LEAST_BLOCK:
-            yield Unanswered(columns[at], gaps[at], [columns[other] for other in block])
+            yield columns[at], gaps[at], [columns[other] for other in block]
 
 
 def stopped_answering(space: Space, sample: TrainingSample, k: int) -> Mask:

@@ -46,9 +46,8 @@ def unrelated_columns(space: Space, sample: TrainingSample) -> list[Hashable]:
     may_hold_groups = np.isin(families, families[peaked | (sizes > 1 + discrete)])
     # One column with a gap, or a few categories, must not silence the most of a table.
     firm = (may_hold_groups & ~discrete).sum() > 1
-    if not may_hold_groups.any() or not (
-        firm or (~may_hold_groups).sum() <= 1 + may_hold_groups.sum()
-    ):
+    silences_few = (~may_hold_groups).sum() <= 1 + may_hold_groups.sum()
+    if not may_hold_groups.any() or not (firm or silences_few):
         return []
     return [column.name for column, kept in zip(columns, may_hold_groups, strict=True) if not kept]
 
@@ -74,10 +73,8 @@ def _has_valley(counts: Floats) -> bool:
 
 def _related(bins: list[Ints], sample: TrainingSample, least: Floats) -> Mask:
     """Pearson's χ² test for every two columns."""
-    shares, rows = (
-        sample.weights / sample.weights.sum(),
-        effective_rows(sample.weights, sample.drawn),
-    )
+    shares = sample.weights / sample.weights.sum()
+    rows = effective_rows(sample.weights, sample.drawn)
     sizes = np.array([codes.max() + 1 for codes in bins])
     starts = sizes.cumsum() - sizes
     indicators = np.zeros((len(shares), sizes.sum()))

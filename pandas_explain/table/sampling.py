@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints
+from ..core.arrays import Floats, Ints, Mask
 from ..core.sampling import highest, priorities, select
 from .block import Block
 from .columns import Column
@@ -54,6 +54,9 @@ class Sample:
     def complete(self) -> bool:
         """Whether every row that could be drawn is here."""
         return bool((self.counts == self.copies).all())
+
+    def take(self, rows: Mask | slice) -> Sample:
+        return Sample(self.block.take(rows), self.counts[rows], self.copies[rows])
 
 
 class _Candidates(NamedTuple):
