@@ -45,7 +45,7 @@ def recurrence_notes(model: Model, sample: TrainingSample, set_apart: int) -> It
         remedy = "More rows or fewer columns" if sample.complete else "Fewer columns"
         yield Note(
             "These segments may not recur on other rows of the same kind, as two samples of these "
-            f"rows give unlike ones. {remedy} can help{fewer}.",
+            f"rows give different ones. {remedy} can help{fewer}.",
             Subject.TREE,
             action=True,
         )
