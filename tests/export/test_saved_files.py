@@ -274,7 +274,7 @@ def test_a_huge_file_is_refused_unread(start, size, message, tmp_path):
 
 @pytest.mark.parametrize(
     ("place", "size"),
-    [(("columns", 1, "levels"), 51), (("columns",), 10_001), (("nodes",), 16_001)],
+    [(("columns", 1, "levels"), 10_001), (("columns",), 10_001), (("nodes",), 16_001)],
 )
 def test_more_than_a_fit_can_save_is_refused(place, size, tree, load):
     with pytest.raises(ValueError, match=f"has {size} entries, above the limit of {size - 1}"):
