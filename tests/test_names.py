@@ -167,7 +167,7 @@ def test_ordered_answers_and_bands():
 def test_long_answers_are_high_or_low_only_on_a_scale_whose_direction_is_known():
     often = ["Never", "Once a month", "Several times a month", "Several times a week", "Daily"]
     read = whole({"exercise": often * 8}).split(0, "exercise", "Once a month")
-    assert names_in_order(read) == ["Exercise: never or once a month", "High exercise"]
+    assert names_in_order(read) == ["Low exercise", "High exercise"]
     falling = pd.Categorical(often * 8, often[::-1], ordered=True)
     given = whole({"exercise": falling}).split(0, "exercise", "Several times a month")
     assert all(name.startswith("Exercise: ") for name in given.names.values())
@@ -217,10 +217,30 @@ def test_siblings_share_their_first_words_and_end_on_the_last_cut(grid):
     ]
 
 
-def test_a_word_that_is_true_only_beside_the_sibling_gives_way_to_the_bound():
-    df = pd.DataFrame({"plan": ["Basic"] * 40 + ["Premium"] * 40, "spend": np.arange(80) // 2})
-    tree = cut(whole(df).split(0, "plan", "Basic"), -1, "spend", 30)
-    assert names_in_order(tree)[1:] == ["Premium, spend 30 or less", "Premium, high spend"]
+@pytest.mark.parametrize(
+    ("column", "low", "high"),
+    [
+        ("spend", "lower spend", "higher spend"),
+        ("tenure", "shorter tenure", "longer tenure"),
+        ("age", "age 30 or less", "age over 30"),
+    ],
+)
+def test_siblings_that_are_both_above_the_mean_are_compared_with_each_other(column, low, high):
+    df = pd.DataFrame({"plan": ["Basic"] * 40 + ["Premium"] * 40, column: np.arange(80) // 2})
+    tree = cut(whole(df).split(0, "plan", "Basic"), -1, column, 30)
+    assert names_in_order(tree)[1:] == [f"Premium, {low}", f"Premium, {high}"]
+
+
+def test_many_gaps_are_said_beside_low():
+    df = {"income": [*range(10, 50), *[None] * 15], "rating": np.arange(55) % 5}
+    tree = whole(df).split(0, "income", 34)
+    assert names_in_order(tree) == ["Low income (or missing)", "High income"]
+
+
+@pytest.mark.parametrize(("column", "name"), [("Sex", "Sex {}"), ("user_type", "User type: {}")])
+def test_codes_for_two_kinds_are_not_yes_and_no(column, name):
+    tree = pd.DataFrame({column: [0, 1] * 20}).explain_cluster.segment(2, effort="fast")
+    assert names_in_order(tree) == [name.format(0), name.format(1)]
 
 
 def test_names_under_a_node_leave_out_the_cuts_above_it(grid):
@@ -298,10 +318,16 @@ def test_every_trait_of_a_name_is_true(seed, options):
     for label, name in tree.names.items():
         rows = df[tree.labels == label]
         for trait in name.lower().split(", "):
-            assert holds(trait, rows, df), name
+            assert holds(trait, rows, df, sibling_rows(tree, label, df)), name
 
 
-def holds(trait, rows, df):
+def sibling_rows(tree, label, df):
+    """Those of the cluster whose name differs only in "lower" and "higher", if there is one."""
+    stems = {at: re.sub(r"(?i)lower|higher", "", name) for at, name in tree.names.items()}
+    return df[(tree.labels.map(stems) == stems[label]) & (tree.labels != label)]
+
+
+def holds(trait, rows, df, sibling):
     trait = {"older": "high age", "younger": "low age", "1 call": "1 calls"}.get(trait, trait)
     [column] = [name for name in df if name in trait]
     values, said = rows[column], trait.replace(column, "").replace(",", "").strip()
@@ -312,6 +338,8 @@ def holds(trait, rows, df):
         "more": rise > 0,
         "low": rise < 0,
         "fewer": rise < 0,
+        "lower": values.max() < sibling[column].min(),
+        "higher": values.min() > sibling[column].max(),
         "mid": abs(values.median() - df[column].median()) < df[column].std(),
         "no": (values == 0).all(),
         "#": (values == first).all(),

@@ -34,6 +34,11 @@ _MEASURES = (
     (r"(?:(?!per |last |this )\w+ )?year|month|week|hour|day of \w+", ("earlier {}", "later {}")),
     (r"(?:work )?experience|education|school(?:ing)?", ("less {}", "more {}")),
 )
+_COMPARATIVES = {
+    "low": ("lower", "higher"),
+    "short": ("shorter", "longer"),
+    "small": ("smaller", "larger"),
+}
 _NUMBER_OF = re.compile(r"(?:total )?(?:number|count|no|nb|n) (?:of )?(?=.*(?:s|children)\b)")
 _COUNTED = re.compile(rf"{_TIME_UNITS}|children|people|kids|orders|visits|purchases|transactions")
 # Plurals that are sums of money, and so high rather than many.
@@ -66,9 +71,18 @@ class Measure(NamedTuple):
         is_rating = is_whole and all(1 < column.unscale(edge) < 10 for edge in outer)
         may_be_count = is_whole and (not is_rating or bool(_COUNTED.search(name)))
         things = _counted(name, may_be_count) if isinstance(column, NumberColumn) else None
-        if is_rating and edges is not None and len(edges) < 2:
+        is_flag = isinstance(column, NumberColumn) and column.flag
+        if is_flag or (is_rating and edges is not None and len(edges) < 2):
             return cls(name, things, None)
         return cls(name, things, _ends(column, name, things, is_rating))
+
+    @property
+    def comparatives(self) -> tuple[str, str] | None:
+        """Such as "lower income" and "higher income". None for ends such as "older"."""
+        for plain, (low, high) in _COMPARATIVES.items():
+            if self.ends and self.ends[0] == f"{plain} {self.name}":
+                return f"{low} {self.name}", f"{high} {self.name}"
+        return None
 
     @property
     def _is_noun(self) -> bool:
@@ -82,7 +96,7 @@ class Measure(NamedTuple):
 
     def exactly(self, value: str) -> str:
         name, things = self.name, self.things
-        if value == "0":
+        if value == "0" and self.ends:
             return f"no {things or name}" if self._is_noun else f"zero {name}"
         if things and value != "1":
             return f"{value} {things}"

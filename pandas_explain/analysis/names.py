@@ -46,12 +46,18 @@ class _Siblings:
     is_cramped: bool = False
 
     def words(self, label: Label, column: Hashable) -> str:
-        is_last = column == next(reversed(self.path))
-        # An earlier cut is worded alike for both siblings, in words that are true of each.
-        alike = [found[column] for at, found in self.traits.items() if at == label or not is_last]
-        is_plain = len({t.words for t in alike}) == 1 and max(t.strength for t in alike) >= _SHOWS
-        trait = self.traits[label][column]
-        return trait.words if is_plain and column not in self.exact else trait.exact
+        trait, both = self.traits[label][column], [found[column] for found in self.traits.values()]
+        if column in self.exact:
+            return trait.exact
+        if column != next(reversed(self.path)):
+            # An earlier cut is worded alike for both siblings, in words that are true of each.
+            is_plain = len({t.words for t in both}) == 1 and max(t.strength for t in both) >= _SHOWS
+            return trait.words if is_plain else trait.exact
+        # Unless one sibling is low and the other high among all rows, they are set side by side.
+        are_opposite = all(t.words != t.exact and t.strength >= _SHOWS for t in both)
+        if len(both) == 2 and not are_opposite and all(t.beside_sibling for t in both):
+            return trait.beside_sibling
+        return trait.words if trait.strength >= _SHOWS else trait.exact
 
     def names(self, columns: set[Hashable]) -> dict[Label, str]:
         said = [column for column in self.path if column in columns]
@@ -135,7 +141,8 @@ def untrue_names(model: Model, names: Mapping[Label, str]) -> list[Label]:
             for trait in describer.traits(figure, terms, leaves).values()
             if trait.in_rule or trait.strength >= _SHOWS
         ]
-        any_trait = "|".join(re.escape(words) for t in found for words in (t.words, t.exact))
+        phrases = (words for t in found for words in (t.words, t.exact, t.beside_sibling) if words)
+        any_trait = "|".join(map(re.escape, phrases))
         pattern = rf"(?i)(?:{any_trait})(?:, (?:{any_trait}))*(?: \(\d+\))?"
         return bool(re.fullmatch(pattern, names[label].removeprefix(f"{model.stems.get(label)}: ")))
 

@@ -36,7 +36,7 @@ STANDS_OUT = 0.7
 # A value is named bare if next to every row has it, and with "mostly" from the second share.
 _ALL, _MOST = 0.995, 0.6
 # Shares of a cluster's rows: up to the first, missing values go unsaid, and from the second, the
-# rest are too few for "low" or "high".
+# rest are too few for a bare "low" or "high".
 _HANDFUL, _MANY = 0.05, 0.3
 
 
@@ -48,6 +48,8 @@ class Trait(NamedTuple):
     #: In standard deviations from all rows.
     strength: float
     in_rule: bool
+    #: For a single bound, words such as "higher income", which compare with the other side of it.
+    beside_sibling: str = ""
 
 
 #: By the column's name, the strongest first.
@@ -172,19 +174,27 @@ class Describer:
                 return None
             words = yes_or_no(name, meanings[round(share)]) + or_missing
             return Trait(column, words, words, abs(offset), held is not None)
-        ends = self.measures[column.name].ends
-        level = ends[offset > 0] if ends and abs(offset) > 1e-6 and missing < _MANY else None
+        measure, many_missing = self.measures[column.name], or_missing * (missing >= _MANY)
+        ends, beside_sibling = measure.ends, ""
+        level = ends[offset > 0] + many_missing if ends and abs(offset) > 1e-6 else None
         if held is None:
-            return Trait(column, level, level, abs(offset), False) if level else None
-        exact, is_clearest = self._bounds_in_words(held, mean, positions)
+            if level is None or many_missing:
+                return None
+            return Trait(column, level, level, abs(offset), False)
+        bounds, is_clearest = self._bounds_in_words(held, mean, positions)
+        exact = bounds + or_missing
         if (held.low is None) == (held.high is None):
             is_middle = held.holds(column.median) and abs(offset) < STANDS_OUT and np.isfinite(mean)
             level = f"mid {name}" if is_middle and ends and ends[0] == f"low {name}" else None
-        elif (offset > 0) == (held.low is None):
-            # Only beside its sibling is this cluster low or high, so its bound is what is true.
-            level = None
-        words = exact + or_missing if is_clearest or level is None else level
-        return Trait(column, words, exact + or_missing, abs(offset), True)
+        else:
+            if not is_clearest:
+                pair = measure.comparatives
+                beside_sibling = pair[held.high is None] + many_missing if pair else exact
+            if (offset > 0) == (held.low is None):
+                # Only beside its sibling is this cluster low or high.
+                level = None
+        words = exact if is_clearest or level is None else level
+        return Trait(column, words, exact, abs(offset), True, beside_sibling)
 
     def _bounds_in_words(
         self, held: Range, mean: float, positions: Sequence[int]
@@ -194,7 +204,10 @@ class Describer:
         if isinstance(column, RankColumn):
             levels = self.levels[column.key]
             ranks = list(filter(held.holds, range(len(column.levels))))
-            return levels.within(ranks), not levels.prefers_high_or_low(ranks)
+            others = [rank for rank in range(len(column.levels)) if rank not in ranks]
+            # The two sides of one cut are worded alike.
+            sides = [ranks, others] if (held.low is None) != (held.high is None) else [ranks]
+            return levels.within(ranks), not any(map(levels.prefers_high_or_low, sides))
         span = plain_clause(self.model, held, (held,), positions)
         assert isinstance(span, Span)
         # A mean that is the least or the greatest value is the value of every row.
