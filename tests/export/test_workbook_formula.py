@@ -97,6 +97,13 @@ def cleaned():
     return found
 
 
+def percentages():
+    """The answer's cell is text, so that it holds what was typed."""
+    tree = pd.DataFrame({"x": ["5%", "12.5%", "45%", "80%"] * 9}).explain_cluster.segment(4)
+    new = pd.DataFrame({"x": ["12.5%", "45%", "45%", "80%", None]})
+    return cases(tree, new, pd.DataFrame({"x": ["12.5%", "45%", "45", 80, None]}))
+
+
 def mistakes():
     day = pd.Timestamp("2024-01-01")
     columns = {
@@ -165,6 +172,7 @@ def all_cases():
         **written(),
         **mistakes(),
         "case and wildcards": case_and_wildcards(),
+        "percentages": percentages(),
         "deep": deep(),
         "customers": customers(),
         "one cluster": cases(samples.customers().explain_cluster.fit(1), samples.customers(2)),
@@ -220,5 +228,5 @@ def test_the_formula_gives_what_predict_gives(calculated):
 
 def test_a_value_of_the_wrong_type_gets_no_segment(calculated):
     found = [case for title, rows in calculated.items() if "wrong" in title for case in rows]
-    assert len(found) == 12
+    assert len(found) == 13
     assert [case for case in found if not case[2].startswith("No segment: x needs ")] == []

@@ -85,12 +85,18 @@ def question(column: Column, answer: str, workings: Workings) -> Question:
     elif isinstance(column, NumberColumn) and column.flag:
         is_valid, value = f"OR(ISNUMBER({answer}),ISLOGICAL({answer}))", f"N({answer})"
         wanted = "0 or 1"
-    elif isinstance(column, NumberColumn) and column.spelling:
-        # Excel reads 45% as 0.45, where the tree read 45.
-        wanted += " without the % sign" * ("%" in dict(column.spelling.replacements))
+    elif _is_percentage(column):
+        # Unless the cell is text, Excel turns 45% into 0.45, where the tree read 45.
+        is_valid, value = f"NOT(ISLOGICAL({answer}))", f'VALUE(SUBSTITUTE({answer},"%",""))'
+        wanted, number_format = "a percentage, such as 45 or 45%", "@"
     formula = f'IF(TRIM({answer})="",{MISSING},IF({is_valid},{value},{WRONG}))'
     reading = workings.cell(f"Reading of {answer}", f"IFERROR({formula},{WRONG})")
     return Question(wanted, reading, number_format)
+
+
+def _is_percentage(column: Column) -> bool:
+    spelling = column.spelling if isinstance(column, NumberColumn) else None
+    return spelling is not None and "%" in dict(spelling.replacements)
 
 
 def _choice(column: CategoryColumn | RankColumn, answer: str, workings: Workings) -> Question:
