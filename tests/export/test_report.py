@@ -45,7 +45,7 @@ def test_the_finding_comes_first_in_words(churn):
     assert said(read(tree).p).startswith(
         f"churn is most common in Thrifty: {share:.0%}, against {overall:.0%} overall "
         f"({share / overall:.1f} times as high). That segment has {thrifty.mean():.0%} of the rows "
-        f"and {thrifty[left].mean():.0%} of all cases. churn is least common in "
+        f"and {thrifty[left].mean():.0%} of those with churn. churn is least common in "
     )
 
 
