@@ -116,3 +116,16 @@ def raw_orders():
             "visits": rng.poisson(4, 80),
         }
     )
+
+
+def surveyed_orders():
+    """With what version 3 of the saved format added: a scale, dates as integers and an infinity."""
+    rng = np.random.default_rng(3)
+    answers = ["Never", "Rarely", "Often", "often ", "Always", "Don't know"]
+    days = pd.Timestamp("2023-01-01") + pd.to_timedelta(rng.integers(300, size=80), "D")
+    return raw_orders().assign(
+        shops=rng.choice(answers, 80),
+        joined=days.strftime("%Y%m%d").astype(int),
+        ratio=[*rng.random(79).round(2), np.inf],
+        weight=rng.integers(1, 4, 80),
+    )

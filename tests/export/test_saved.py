@@ -16,7 +16,15 @@ import pytest
 import pandas_explain
 from pandas_explain.export.saved import dumps, times
 from pandas_explain.fitting import effort, options
-from tests.export.frames import CUTS, chain, every_kind, one_leaf, people, raw_orders
+from tests.export.frames import (
+    CUTS,
+    chain,
+    every_kind,
+    one_leaf,
+    people,
+    raw_orders,
+    surveyed_orders,
+)
 
 #: Written by the first release. It must open in every later one, so never write it again.
 SAMPLE = Path(__file__).with_name("saved-version-1.json")
@@ -294,3 +302,21 @@ def test_the_sample_of_version_2_opens_whole():
     assert again.nodes["cost"].tolist() == pytest.approx([n["cost"] for n in stored["nodes"]])
     pd.testing.assert_frame_equal(again.compare(), tree.compare())
     assert tree.drift(df).columns["psi"].max() == 0
+
+
+def test_the_sample_of_version_3_opens_whole():
+    path, df = SAMPLE.with_name("saved-version-3.json"), surveyed_orders()
+    tree, stored = pandas_explain.load(path), json.loads(path.read_text("utf-8"))
+    assert_holds(json.loads(dumps(tree._model)), stored)
+    is_keen = df["shops"].isin(["Often", "often ", "Always"]) & (df["income"] >= 40)
+    is_earlier = pd.to_datetime(df["day"], dayfirst=True) <= "2024-07-01"
+    expected = np.select(
+        [is_keen, df["joined"] < 20230401, is_earlier],
+        ["Keen", "Early", "Others: earlier day"],
+        "Others: later day",
+    )
+    assert tree.predict(df, names=True).tolist() == expected.tolist()
+    again = tree.with_data(df)
+    assert again.nodes["cost"].tolist() == pytest.approx([n["cost"] for n in stored["nodes"]])
+    pd.testing.assert_frame_equal(again.compare(), tree.compare())
+    assert tree.refit(df).plain_rules[0] == tree.plain_rules[0]

@@ -24,7 +24,7 @@ from tests.export.frames import every_kind, people
 
 SAMPLES = [
     Path(__file__).with_name(name).read_text("utf-8")
-    for name in ("saved-version-1.json", "saved-version-1-explained.json", "saved-version-2.json")
+    for name in map("saved-version-{}.json".format, ("1", "1-explained", "2", "3"))
 ]
 FRAME = every_kind()
 REMOVED = object()

@@ -105,5 +105,6 @@ def test_saved_and_refitted_trees_keep_their_readings(name, tmp_path):
     assert loaded._model.space == tree._model.space
     refitted = loaded.refit(later)
     assert refitted.labels.equals(refitted.predict(later))
-    before, after = (t._model.space.column("x") for t in (tree, refitted))
-    assert np.array_equal(*(column.read(later["x"]).is_missing() for column in (before, after)))
+    before, after = (t._model.space.column("x").read(later["x"]) for t in (tree, refitted))
+    is_learnt = later["x"].isin(["Always", "OFTEN"])
+    assert np.array_equal(before.is_missing() & ~is_learnt, after.is_missing())
