@@ -178,14 +178,6 @@ class Span:
 Clause = Listing | Span
 
 
-def rule_text(alternatives: Sequence[Sequence[Clause]]) -> str:
-    texts = [" and ".join(clause.text for clause in clauses) for clauses in alternatives]
-    if len(texts) == 1 or not all(texts):
-        return min(texts) or "all rows"
-    pairs = zip(texts, alternatives, strict=True)
-    return " or ".join(f"({text})" if len(clauses) > 1 else text for text, clauses in pairs)
-
-
 def plain_term(model: Model, term: Term, positions: Iterable[int]) -> list[Clause]:
     """A clause for each column of a term that holds of the leaves at these positions."""
     [term] = merged([term])
@@ -268,12 +260,15 @@ def _levels_within(bounds: Range) -> Sequence[Level]:
 def _only_value(bounds: Range, observed: Observed) -> Number | None:
     low, high = bounds.low, bounds.high
     least, greatest = observed.extremes or (None, None)
+    is_one_step = observed.whole and high is not None and high % 1 == 0 and low == high - 1
+    if is_one_step and bounds.includes_high and not bounds.includes_low:
+        return high
     if bounds.missing is not None:
         # A written comparison stays as it is, unless it leaves one of just two values.
         has_two = observed.whole and least is not None and greatest == least + 1
         inside = [end for end in observed.extremes or () if has_two and bounds.holds(end)]
         return inside[0] if len(inside) == 1 and bounds.excluded else None
-    if high is not None and (high == least or (observed.whole and low == high - 1)):
+    if high is not None and high == least:
         return high
     is_greater_of_two = observed.whole and low is not None and (least, greatest) == (low, low + 1)
     return greatest if is_greater_of_two else None

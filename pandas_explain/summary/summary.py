@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..fitting.options import column_list
-from ..messages import counted, in_words
+from ..messages import counted
 from ..model.as_written import plain_terms
 from ..model.conditions import Among, Condition
 from ..model.distributions import watched
@@ -24,9 +24,10 @@ from ..table.columns import CategoryColumn, Column, RankColumn
 from ..table.rows import Rows
 from ..table.survey.choosing import columns_named
 from .colors import cluster_colors
-from .conditions import Clause, plain_clause, plain_term, rule_text
+from .conditions import Clause, plain_clause, plain_term
 from .features import MISSING, Feature, features_of
 from .intervals import Groups
+from .plain_rule import PlainRule
 
 # Of an outcome with many values, the views show the commonest.
 _MOST_VALUES_SHOWN = 3
@@ -105,8 +106,7 @@ class Summary:
         return not self.model.settings.suggests_names if exact is None else bool(exact)
 
     @cached_property
-    def alternatives(self) -> dict[Label, list[list[Clause]]]:
-        """For each cluster, the sets of plain conditions of which its rows meet at least one."""
+    def plain_rules(self) -> dict[Label, PlainRule]:
         model = self.model
         terms: Mapping[Label, Sequence[Term]] = model.tree.terms
         if model.settings.from_rules:
@@ -116,22 +116,17 @@ class Summary:
                 for label in terms
             }
         return {
-            label: [plain_term(model, term, positions) for term in terms[label]]
+            label: PlainRule.of([plain_term(model, term, positions) for term in terms[label]])
             for label, positions in zip(terms, self.groups.leaves, strict=False)
         }
 
     def rule_texts(self, exact: bool | None = None) -> dict[Label, str]:
         if self.is_exact(exact):
             return {label: str(rule) for label, rule in self.model.rules.items()}
-        return {label: rule_text(clauses) for label, clauses in self.alternatives.items()}
+        return {label: rule.text for label, rule in self.plain_rules.items()}
 
     def rule_words(self, label: Label) -> str:
-        """A plain rule as a sentence without its full stop."""
-        sentences = (
-            in_words((f"{clause.name} is {clause.words}" for clause in clauses), len(clauses))
-            for clauses in self.alternatives[label]
-        )
-        return "; or ".join(sentences) or f"Every {self.wording.row}"
+        return self.plain_rules[label].words or f"Every {self.wording.row}"
 
     def path_clauses(self, node: int) -> list[Clause]:
         tree = self.model.tree

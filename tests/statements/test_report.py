@@ -27,11 +27,16 @@ def heading_of(element):
 
 
 def rows_in_words(element, values):
-    """Each condition is a column's name, "is", and bold words."""
-    members = np.ones(len(values), bool)
+    """Each condition is a column's name, "is", and bold words. "Either" opens the alternatives."""
+    shared, alternatives = True, [np.ones(len(values), bool)]
     for words in element("b"):
-        members &= rows_where(values[words.previous_sibling.split()[-2]], said(words))
-    return members
+        before = words.previous_sibling
+        if before.startswith(", and either "):
+            shared, alternatives = alternatives[0], []
+        if before.startswith((", and either ", "; or ")):
+            alternatives.append(np.ones(len(values), bool))
+        alternatives[-1] &= rows_where(values[before.split()[-2]], said(words))
+    return shared & np.any(alternatives, axis=0)
 
 
 def articles(page, truth):
@@ -106,9 +111,10 @@ def test_each_segments_tiles(case, truth, page):
 
 def test_each_segments_conditions_and_traits(case, truth, page):
     for article, members in articles(page, truth):
-        terms = article("li") or [article.p]
-        met = np.any([rows_in_words(term, case.values) for term in terms], axis=0)
-        assert (met == members).all(), list(map(said, terms))
+        met = rows_in_words(article.p, case.values)
+        if terms := article("li"):
+            met &= np.any([rows_in_words(term, case.values) for term in terms], axis=0)
+        assert (met == members).all(), list(map(said, [article.p, *terms]))
         for traits in re.findall("Also typical of it: (.*?) Exact rule", said(article)):
             assert_true_of(traits, truth, members)
 

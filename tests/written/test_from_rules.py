@@ -234,3 +234,11 @@ def test_any_text_gives_a_tree_or_an_error_that_shows_the_place():
             assert str(error).endswith("^") or "takes no row" in str(error), words
             outcomes.add(ValueError)
     assert len(outcomes) == 2
+
+
+def test_what_all_alternatives_share_is_said_once():
+    grid = pd.MultiIndex.from_product([[10, 9000], [7, 8, 12], [5, 400]])
+    df = grid.to_frame(index=False, name=["spend", "orders", "days"])
+    rules = {"VIP": "spend >= 5000 and orders > 8", "Lapsed": "days > 365"}
+    tree = df.explain_cluster.from_rules(rules)
+    assert tree.plain_rules[1] == "days > 365 and (spend < 5000 or orders ≤ 8)"

@@ -15,7 +15,6 @@ from ...model.figures import Match
 from ...model.model import Model, default_name
 from ...model.tree import ROOT
 from ...summary import Cluster, Summary
-from ...summary.conditions import Clause
 from ...summary.feature_ranking import (
     best_of_each_column,
     by_column,
@@ -25,6 +24,7 @@ from ...summary.feature_ranking import (
 )
 from ...summary.findings import in_reading_order, leading_outcome
 from ...summary.formats import printable, visible
+from ...summary.plain_rule import PlainRule
 from ...summary.sentences import price_sentence, reworded
 from ...summary.stakes import stakes
 from ...table.rows import Rows
@@ -50,7 +50,7 @@ class Segment(NamedTuple):
     rows: int
     share: float
     weight_share: float
-    alternatives: list[list[Clause]]
+    plain: PlainRule
     rule: str
     traits: list[str]
     match: Match | None
@@ -111,7 +111,7 @@ def _segments(summary: Summary) -> list[Segment]:
             cluster.rows,
             cluster.share,
             cluster.weight_share,
-            summary.alternatives[cluster.label],
+            summary.plain_rules[cluster.label],
             str(model.rules[cluster.label]),
             _further_traits(summary, cluster, typical[cluster.label]),
             model.figures.matches.get(cluster.label),
