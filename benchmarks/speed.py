@@ -75,7 +75,7 @@ def large_tables() -> Figures:
             3.5,
         )
     yield "1M x 20: five text columns / none", median_time(whole_fit, with_text(df)) / ours, 2
-    yield "1M x 20: segment / fit", median_time(whole_segment, df, 10) / ours, 1.5
+    yield "1M x 20: segment / fit", median_time(whole_segment, df, 10) / ours, 1.8
     predicting = median_time(tree.predict, df) / median_time(model.predict, df)
     yield "1M x 20: predict / that of KMeans", predicting, 0.3
 

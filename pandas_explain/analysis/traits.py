@@ -165,8 +165,7 @@ class Describer:
         missing: float,
     ) -> Trait | None:
         name, offset = self.words[column.name], self._offset(column, figure)
-        scaled = self.model.mean(column, figure)
-        mean = float(column.straight.unscale(scaled)) if np.isfinite(scaled) else np.nan
+        mean = self.model.mean(column, figure) / column.weight * column.spread + column.median
         or_missing = " (or missing)" * (missing > _HANDFUL)
         if meanings := answers(column):
             share = mean if held is None else np.mean([v for v in (0, 1) if held.holds(v)] or 0.5)

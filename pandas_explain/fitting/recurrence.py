@@ -28,7 +28,7 @@ _ROWS, _BINS, _LLOYD_STEPS = 4000, 32, 10
 # Below this adjusted Rand index, two trees give unlike segments. A smaller k is suggested only if
 # it scores above the second.
 _RECURS, _RECURS_WELL = 0.5, 0.6
-# One pair of halves varies much, so more are tried until their mean is this far from that line.
+# One pair of halves varies much, so more are tried until their mean is this far from the line.
 _MARGINS = (0.4, 0.25, 0.15, 0.12, 0.1, 0.08, 0.06, 0)
 
 
@@ -37,9 +37,12 @@ def recurrence_notes(model: Model, sample: TrainingSample, set_apart: int) -> It
     k, seed = len(model.names) - set_apart, model.settings.seed
     if not 1 < k <= MOST_GROUPS or len(sample) < 2 * k:
         return
-    if agreement_of_halves(model.space, sample, k, seed) < _RECURS:
+    rng = np.random.default_rng([seed, 4])
+    few = sample.subsample(_ROWS, rng)
+    whole, copies = _problem(model.space, few, rng), np.maximum(few.drawn, 1).astype(int)
+    if not _halves_agree(whole, copies, k, _RECURS):
         smaller, fewer = max(2, k - 2), ""
-        if k > 2 and agreement_of_halves(model.space, sample, smaller, seed) > _RECURS_WELL:
+        if k > 2 and _halves_agree(whole, copies, smaller, _RECURS_WELL):
             fewer = f", and so can fewer segments: try k={smaller + set_apart}"
         # A fit looks at only a sample of a large table, so more rows would not help there.
         remedy = "More rows or fewer columns" if sample.complete else "Fewer columns"
@@ -51,26 +54,30 @@ def recurrence_notes(model: Model, sample: TrainingSample, set_apart: int) -> It
         )
 
 
-def agreement_of_halves(space: Space, sample: TrainingSample, k: int, seed: int) -> float:
-    """The mean adjusted Rand index between small trees that are grown on two halves of the rows."""
-    rng = np.random.default_rng([seed, 4])
-    sample = sample.subsample(_ROWS, rng)
+def _halves_agree(whole: Problem, copies: Ints, k: int, line: float) -> bool:
+    """Whether small trees on two halves of the rows agree by a mean adjusted Rand index of `line`.
+
+    `copies` counts the equal rows that were merged into each of the problem's.
+    """
+    scores = []
+    for margin in _MARGINS:
+        # Each copy takes its own side.
+        share = whole.rng.binomial(copies, 0.5) / copies
+        first, second = (
+            drafts.route(_small_tree(whole.take(np.flatnonzero(s), s[s > 0]), k), whole.bins)
+            for s in (share, 1 - share)
+        )
+        scores.append(_adjusted_rand(first, second, whole.weights, copies))
+        if abs(np.mean(scores) - line) > margin:
+            break
+    return bool(np.mean(scores) >= line)
+
+
+def _problem(space: Space, sample: TrainingSample, rng: np.random.Generator) -> Problem:
     bins = Binned.of(space.cuttable, sample.block, _BINS).bins
     goal, weights = Compactness(sample.points, OBJECTIVES["kmeans"]), sample.weights
     budget = Budget(math.inf, lambda share: None)
-    whole = Problem(bins, goal, weights, sample.counts, weights, budget, rng)
-    copies, scores = np.maximum(sample.drawn, 1).astype(int), []
-    for margin in _MARGINS:
-        # Equal rows are merged in the sample, and each copy takes its own side.
-        share = rng.binomial(copies, 0.5) / copies
-        first, second = (
-            drafts.route(_small_tree(whole.take(np.flatnonzero(s), s[s > 0]), k), bins)
-            for s in (share, 1 - share)
-        )
-        scores.append(_adjusted_rand(first, second, weights, copies))
-        if abs(np.mean(scores) - _RECURS) > margin:
-            break
-    return float(np.mean(scores))
+    return Problem(bins, goal, weights, sample.counts, weights, budget, rng)
 
 
 def _small_tree(half: Problem, k: int) -> drafts.Draft:
