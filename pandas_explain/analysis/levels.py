@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from ..summary.column_words import is_question, shortened
 from ..table.columns import CategoryColumn, RankColumn
 from ..table.columns.yes_no import answers
-from .measures import recorded, yes_or_no
+from .phrases import recorded, yes_or_no
 
 # Values that say nothing without their column's name.
 _VAGUE = re.compile(

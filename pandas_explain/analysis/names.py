@@ -18,7 +18,7 @@ from ..model.model import Model
 from ..model.notes import Note, Subject
 from ..model.tree import ROOT, Label
 from ..model.wording import capitalised
-from .measures import is_about_gaps
+from .phrases import is_about_gaps
 from .traits import STANDS_OUT, Describer, Trait, Traits
 
 _LONGEST, _BRIEF = 60, 50

@@ -29,7 +29,7 @@ from ..table.columns import (
 )
 from ..table.columns.yes_no import answers
 from .levels import Levels
-from .measures import Measure, is_about_gaps, recorded, yes_or_no
+from .phrases import Phrases, is_about_gaps, recorded, yes_or_no
 
 # In standard deviations from all rows: what is worth a word without the backing of a rule.
 STANDS_OUT = 0.7
@@ -92,8 +92,8 @@ class Describer:
         self.model, self.longest = model, longest
         self.words = column_words(model, longest)
         self.whole = model.figures.nodes[ROOT]
-        self.measures = {
-            column.name: Measure.of(model, column, self.words[column.name])
+        self.phrases = {
+            column.name: Phrases.of(model, column, self.words[column.name])
             for column in averaged(model.space)
         }
         columns = [c for c in model.space.all_columns if isinstance(c, CategoryColumn | RankColumn)]
@@ -173,8 +173,8 @@ class Describer:
                 return None
             words = yes_or_no(name, meanings[round(share)]) + or_missing
             return Trait(column, words, words, abs(offset), held is not None)
-        measure, many_missing = self.measures[column.name], or_missing * (missing >= _MANY)
-        ends, beside_sibling = measure.ends, ""
+        phrases, many_missing = self.phrases[column.name], or_missing * (missing >= _MANY)
+        ends, beside_sibling = phrases.ends, ""
         level = ends[offset > 0] + many_missing if ends and abs(offset) > 1e-6 else None
         if held is None:
             if level is None or many_missing:
@@ -187,7 +187,7 @@ class Describer:
             level = f"mid {name}" if is_middle and ends and ends[0] == f"low {name}" else None
         else:
             if not is_clearest:
-                pair = measure.comparatives
+                pair = phrases.comparatives
                 beside_sibling = pair[held.high is None] + many_missing if pair else exact
             if (offset > 0) == (held.low is None):
                 # Only beside its sibling is this cluster low or high.
@@ -199,7 +199,7 @@ class Describer:
         self, held: Range, mean: float, positions: Sequence[int]
     ) -> tuple[str, bool]:
         """With whether they are better than "low" or "high", as "no orders" and "agree" are."""
-        column, measure = held.column, self.measures[held.column.name]
+        column, phrases = held.column, self.phrases[held.column.name]
         if isinstance(column, RankColumn):
             levels = self.levels[column.key]
             ranks = list(filter(held.holds, range(len(column.levels))))
@@ -215,17 +215,17 @@ class Describer:
         only = next((end for end in ends if abs(mean - end) <= 1e-9 * column.spread), span.only)
         starts_at_zero = ends[:1] == (0,) and held.high is None and held.low == 0
         if starts_at_zero and only is None and not held.holds(0):
-            return measure.above_zero, True
-        if only == 0 or measure.things:
+            return phrases.above_zero, True
+        if only == 0 or phrases.things:
             # "No savings" and "visits over 5" have no use for a unit.
             span = replace(span, wording=NO_WORDING)
         bounds = replace(span, or_missing=False, only=only).words
         if only is None:
             bounds = re.sub(r"^(?:over|after) (.+) and up to ", r"\1 to ", bounds)
-            colon = ":" * (is_question(column.name) or measure.name[-1:].isdigit())
+            colon = ":" * (is_question(column.name) or phrases.name[-1:].isdigit())
             bounds = re.sub(r" 00:00(?![:\d])", "", bounds)
-            return f"{measure.things or measure.name}{colon} {bounds}", False
-        return measure.exactly(bounds), only == 0 or bool(measure.things)
+            return f"{phrases.things or phrases.name}{colon} {bounds}", False
+        return phrases.exactly(bounds), only == 0 or bool(phrases.things)
 
     def _of_category(
         self, column: CategoryColumn, figure: Figure, held: Among | None

@@ -86,7 +86,7 @@ def fit_prepared(
             prepared,
             sample,
             settings,
-            in_reading_order(tree),
+            numbered_depth_first(tree),
             centers,
             fixed=user_centers is not None,
         )
@@ -125,11 +125,11 @@ def explain_prepared(
     with serial_blas():
         centers = given_centers(prepared, OBJECTIVES[settings.objective], settings.k)
         tree = Grower(prepared, settings, sample, centers, within(report, 0.2, 0.9)).tree()
-        tree = in_reading_order(tree).with_clusters(dict(enumerate(settings.given_labels)))
+        tree = numbered_depth_first(tree).with_clusters(dict(enumerate(settings.given_labels)))
         return model_of(prepared, sample, settings, tree, centers)
 
 
-def in_reading_order(tree: RuleTree) -> RuleTree:
+def numbered_depth_first(tree: RuleTree) -> RuleTree:
     return RuleTree(tree.renumbered({old: new for new, old in enumerate(tree.below())}))
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from ..core.arrays import Ints
 from ..editing.merging import collapsed
 from ..fitting.options import MOST_CLUSTERS, checked_settings, options_from
-from ..fitting.pipeline import in_reading_order, model_of, sample_for
+from ..fitting.pipeline import model_of, numbered_depth_first, sample_for
 from ..fitting.preparing import Prepared, prepare, rows_for
 from ..fitting.progress import progress_bar
 from ..fitting.reference import first_centers
@@ -159,7 +159,7 @@ def _with_rows_in_each(
         )
     last = rest if sizes[rest] else rest - 1
     labels = {label: min(label, last) for label in tree.clusters}
-    return in_reading_order(collapsed(tree.with_clusters(labels), range(last + 1)))
+    return numbered_depth_first(collapsed(tree.with_clusters(labels), range(last + 1)))
 
 
 def _counts(tree: RuleTree, rule: RuleTree | None, size: int, block: Block) -> Ints:

@@ -53,7 +53,7 @@ _NOUN = re.compile(
 )
 
 
-class Measure(NamedTuple):
+class Phrases(NamedTuple):
     """The words for an ordered column."""
 
     name: str
@@ -63,7 +63,7 @@ class Measure(NamedTuple):
     ends: tuple[str, str] | None
 
     @classmethod
-    def of(cls, model: Model, column: OrderedColumn, name: str) -> Measure:
+    def of(cls, model: Model, column: OrderedColumn, name: str) -> Phrases:
         edges = model.distributions[column.name].edges if model.distributions else None
         is_whole = isinstance(column, NumberColumn) and column.whole
         outer = [0.0] if edges is None or not len(edges) else edges[[0, -1]]
