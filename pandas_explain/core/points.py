@@ -85,9 +85,11 @@ class Points:
     def sums(self, weights: Floats, labels: Ints, k: int) -> Floats:
         """The weighted sum of the rows of each label."""
         n = len(self)
+        # A sparse product would first copy numbers that are stored column by column.
+        avoids_copy = k <= _FEW_CENTERS and not self.numbers.flags.c_contiguous
         if k == 1:
             members = weights[None]
-        elif k * n * (self.n_numbers + 1) <= _DENSE_PRODUCT:
+        elif avoids_copy or k * n * (self.n_numbers + 1) <= _DENSE_PRODUCT:
             members = np.zeros((k, n))
             members.ravel()[labels.astype(np.intp, copy=False) * n + np.arange(n)] = weights
         else:

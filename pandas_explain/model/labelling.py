@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core.arrays import Ints
 from ..table.block import Block
 from ..table.rows import Rows
 from ..table.sources import Partition, Source
@@ -25,14 +26,17 @@ def label_rows(tree: RuleTree, source: Source, outputs: Sequence[Label]) -> Any:
     return source.series(partial(_label, tree, choices), pd.Series(choices).dtype, "cluster")
 
 
-def own_labels(tree: RuleTree, rows: Rows) -> Any:
-    """`label_rows` for the tree's own rows, which measuring it may have just routed."""
+def known_routes(tree: RuleTree, rows: Rows) -> Ints | None:
+    """Each row's leaf position, if the table is in memory and was last measured on this tree."""
     branches, routes = rows.memo("routes").get("last", (None, ()))
-    if branches != tree.branches:
+    return np.concatenate(routes, dtype=np.intp) if branches == tree.branches else None
+
+
+def own_labels(tree: RuleTree, rows: Rows) -> Any:
+    """`label_rows` for the tree's own rows."""
+    if (routes := known_routes(tree, rows)) is None:
         return label_rows(tree, rows.source, list(tree.clusters))
-    labels = (
-        label_array(list(tree.clusters)).take(tree.cluster_indices).take(np.concatenate(routes))
-    )
+    labels = label_array(list(tree.clusters)).take(tree.cluster_indices).take(routes)
     return rows.source.series(lambda _: labels, pd.Series(labels[:0]).dtype, "cluster")
 
 

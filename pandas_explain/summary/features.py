@@ -14,6 +14,7 @@ from ..core.arrays import Floats, Ints
 from ..model.sums import Sums
 from ..model.wording import NO_WORDING, Wording
 from ..table.cells.quoting import level_text, name_text
+from ..table.cells.values import EXACT_FLOATS
 from ..table.columns import CategoryColumn, Column, NumberColumn, OrderedColumn, RankColumn
 from ..table.columns.yes_no import answers
 from .formats import NO_VALUE, Format, mean_format, share_text, visible, with_unit
@@ -123,9 +124,14 @@ class Feature:
         """A share, or a number, date or duration as the user's column holds it."""
         if self.code is not None:
             return float(estimate)
-        assert isinstance(self.column, OrderedColumn)
+        column = self.column
+        assert isinstance(column, OrderedColumn)
+        # Exact fractions are slow, and only times and huge numbers need them.
+        number = column.median + float(estimate) / column.weight * column.spread
+        if isinstance(column, NumberColumn) and abs(number) < EXACT_FLOATS:
+            return number
         try:
-            return self.column.straight.center(float(estimate))
+            return column.straight.center(float(estimate))
         except (OverflowError, ValueError):
             # There is no value, or the interval of a handful of dates ends beyond the calendar.
             return math.nan

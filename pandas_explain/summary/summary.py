@@ -14,6 +14,7 @@ from ..messages import counted
 from ..model.as_written import plain_terms
 from ..model.conditions import Among, Condition
 from ..model.distributions import watched
+from ..model.labelling import known_routes
 from ..model.model import Model
 from ..model.rule import Term, narrowed
 from ..model.sums import Sums, sums_by
@@ -220,10 +221,12 @@ class Summary:
         tree, kept = self.model.tree, rows.memo("sums")
         key = tuple(tree.branches.items()), tuple(columns)
         if key not in kept:
+            routes = known_routes(tree, rows)
+            route = tree.route if routes is None else lambda _: routes
             if any(column not in rows.columns for column in columns):
                 rows = Rows(rows.source, list(dict.fromkeys([*tree.columns, *columns])))
             kept.clear()
-            kept[key] = sums_by(rows, columns, tree.route, len(tree.leaves))
+            kept[key] = sums_by(rows, columns, route, len(tree.leaves))
         return kept[key]
 
     def _columns(self, rows: Rows, names: object) -> Sequence[Column]:
