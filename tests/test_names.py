@@ -82,6 +82,8 @@ def test_columns_that_differ_only_in_their_unit_or_spelling_stay_apart():
     [
         ("Customer_Age", "Younger", "Older"),
         ("Year_Birth", "Born earlier", "Born later"),
+        ("Year_Built", "Built earlier", "Built later"),
+        ("lead_time", "Short lead time", "Long lead time"),
         ("days_since_last", "Recent", "Less recent"),
         ("days_since_first", "Newer", "Longer-standing"),
         ("school_years", "Fewer school years", "More school years"),

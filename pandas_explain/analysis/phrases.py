@@ -29,9 +29,15 @@ _MEASURES = (
     (r"recency|days since last(?: order| purchase)?", ("recent", "less recent")),
     (r"days since first(?: order| purchase)?", ("newer", "longer-standing")),
     (r"height", ("shorter", "taller")),
-    (r"(?:\w+ )?(?:tenure|duration|length|distance)", ("short {}", "long {}")),
+    (
+        r"(?:\w+ )?(?:tenure|duration|length|distance|lead time|wait(?:ing)? time)",
+        ("short {}", "long {}"),
+    ),
     (r"(?:\w+ )?size", ("small {}", "large {}")),
-    (r"(?:(?!per |last |this )\w+ )?year|month|week|hour|day of \w+", ("earlier {}", "later {}")),
+    (
+        r"(?:(?!per |last |this )\w+ )?year|date|month|week|hour|day of \w+",
+        ("earlier {}", "later {}"),
+    ),
     (r"(?:work )?experience|education|school(?:ing)?", ("less {}", "more {}")),
 )
 _COMPARATIVES = {
@@ -48,6 +54,7 @@ _MONEY = re.compile(
 )
 _ADJECTIVE = re.compile(r"\w{2,}(?:[^e]ed|ive|ful|ous|less|[^ct]able)|(?:fe)?male|urban|single")
 _EVENT = re.compile(r"(?:date )?((?:first |last )?(?:\w{2,}[^e]ed|seen)(?: up)?)(?: at| on| date)?")
+_YEAR_OF_EVENT = re.compile(r"year (\w{2,}[^e]ed|built|sold)")
 _NOUN = re.compile(
     r"(?:\w+ )?(?:\w+(?:ship|ance|ment|tion|ness)|service|support|partner|loan|mortgage|children)"
 )
@@ -125,6 +132,8 @@ def _ends(column: OrderedColumn, name: str, things: str | None, is_rating: bool)
         # A score for recency is high where the days are few.
         if re.fullmatch(pattern, name.lower()) and not (is_rating and name == "recency"):
             return low.format(name), high.format(name)
+    if event := _YEAR_OF_EVENT.fullmatch(name):
+        return f"{event[1]} earlier", f"{event[1]} later"
     if things:
         return f"fewer {things}", f"more {things}"
     if isinstance(column, DateColumn):

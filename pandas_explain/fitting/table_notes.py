@@ -9,6 +9,7 @@ import numpy as np
 
 from ..messages import counted, in_words
 from ..model.notes import Note, Subject
+from ..table.cells.dtypes import Level
 from ..table.cells.quoting import level_text, name_text, quoted
 from ..table.cells.spelling import OPEN_END
 from ..table.columns import (
@@ -84,12 +85,23 @@ def _on_reading(survey: Survey, every: list[Column]) -> Iterator[str]:
     ]
     if coded:
         yield f"{with_verb(coded, 'holds', 'hold')} codes, which count as categories."
-    if varied := [c for c in every if isinstance(c, CategoryColumn | RankColumn) and c.variants]:
-        example = " and ".join(map(level_text, varied[0].variants[0]))
+    if varied := {c.name: pair for c in every if (pair := _two_spellings(survey, c))}:
+        example = " and ".join(map(level_text, next(iter(varied.values()))))
         yield (
-            f"In {in_words(name_text(c.name) for c in varied)}, values that differ only in case, "
+            f"In {in_words(map(name_text, varied))}, values that differ only in case, "
             f"spaces or form, such as {example}, count as one."
         )
+
+
+def _two_spellings(survey: Survey, column: Column) -> list[Level]:
+    """Two that the table has for one value. A value's only spelling may just have been trimmed."""
+    tally = survey.columns[column.name].tally
+    if tally and isinstance(column, CategoryColumn | RankColumn):
+        for _, level in column.variants:
+            found = [text for text in column.spellings_of(level) if text in tally.counts]
+            if len(found) > 1:
+                return found[1::-1]
+    return []
 
 
 def _on_scales(scales: list[RankColumn]) -> Iterator[str]:
@@ -103,7 +115,7 @@ def _on_scales(scales: list[RankColumn]) -> Iterator[str]:
         ends_differ = len({(c.levels[0], c.levels[-1]) for c in scales}) > 1
         which = f". For example, {name_text(scales[0].name)} runs" if ends_differ else ","
         yield f"{start} read in order{which} from {first} to {last}."
-    off_scale = {c.name: texts for c in scales if (texts := [t for t in c.off_scale if t.strip()])}
+    off_scale = {c.name: c.worded_off_scale for c in scales if c.worded_off_scale}
     if off_scale:
         texts = list(dict.fromkeys(text for texts in off_scale.values() for text in texts))
         verbs = "is off the scale and counts" if len(texts) == 1 else "are off the scale and count"

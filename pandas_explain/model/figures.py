@@ -257,6 +257,7 @@ def _totals(
     placed, reference_cost = placements[block.start]
     overlap = np.bincount(leaves * width + placed, minlength=n_leaves * width)
     moments = Moments.of(points, weights, leaves, n_leaves)
+    cut = dict.fromkeys(c.of if isinstance(c, GapColumn) else c for c in tree.columns)
     return _Totals(
         moments,
         overlap.reshape(n_leaves, width),
@@ -264,11 +265,7 @@ def _totals(
         block.given is not None,
         routes,
         _straight_sums(space, block, leaves, moments),
-        {
-            column.name: Observed.of(column, block[column], leaves, n_leaves)
-            for column in tree.columns
-            if not isinstance(column, GapColumn)
-        },
+        {column.name: Observed.of(column, block[column], leaves, n_leaves) for column in cut},
         (float(weights.min(initial=np.inf, where=weights > 0)), float(weights.max(initial=0))),
     )
 

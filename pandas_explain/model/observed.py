@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.arrays import Ints, Mask
 from ..table.cells.values import Number, Values
-from ..table.columns import CategoryColumn, Column, NumberColumn
+from ..table.columns import CategoryColumn, Column, NumberColumn, RankColumn
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ class Observed:
     extremes: tuple[Number, Number] | None = None
     #: Of numbers, whether all are integers. Later rows may have fractions where training had none.
     whole: bool = False
+    #: Of a scale, that all of its missing values are answers such as "Don't know".
+    only_off_scale: bool = False
 
     @classmethod
     def of(cls, column: Column, values: Values, positions: Ints, n_leaves: int) -> Observed:
@@ -31,6 +33,8 @@ class Observed:
         missing[positions[lacking]] = True
         if isinstance(column, CategoryColumn):
             return cls(missing, frozenset(np.flatnonzero(np.bincount(values.data)).tolist()))
+        if isinstance(column, RankColumn) and column.worded_off_scale:
+            return cls(missing, only_off_scale=bool(column.is_off_scale(values)[lacking].all()))
         if not isinstance(column, NumberColumn):
             return cls(missing)
         present = values.data if values.missing is None else values.data[~lacking]
@@ -47,4 +51,5 @@ class Observed:
             self.codes | other.codes,
             (min(ends), max(ends)) if ends else None,
             self.whole and other.whole,
+            self.only_off_scale and other.only_off_scale,
         )

@@ -196,28 +196,28 @@ def plain_clause(model: Model, held: Condition, term: Term, positions: Sequence[
 
 
 def _clause(model: Model, held: Condition, term: Term, positions: Sequence[int]) -> Clause:
+    name, column = held.column.name, held.column
+    column = column.of if isinstance(column, GapColumn) else column
+    observed = model.figures.observed.get(name) or _vouched_for(model, column)
+    # Answers such as "Don't know" go with the missing values, but no reader calls them missing.
+    off_scale = column.worded_off_scale if isinstance(column, RankColumn) else []
+    has_blanks = not observed.only_off_scale
     if isinstance(held.column, GapColumn):
-        column, lacks = held.column.of, held.takes_missing
-        return Listing(column, _off_scale(column), not lacks, lacks, but_missing=not lacks)
-    name = held.column.name
-    observed = model.figures.observed.get(name) or _vouched_for(model, held.column)
+        lacks = held.takes_missing
+        return Listing(column, off_scale, not lacks, lacks and has_blanks, not lacks and has_blanks)
     takes_missing = all(other.takes_missing for other in term if other.column.name == name)
     or_missing = takes_missing and bool(observed.missing[positions].any())
     if isinstance(held, Among):
         return _listing(held, observed, or_missing)
-    if isinstance(held.column, RankColumn):
-        levels, off_scale = _levels_within(held), _off_scale(held.column)
+    if isinstance(column, RankColumn):
+        levels = _levels_within(held)
         if off_scale and held.missing is None:
-            return Listing(held.column, [*levels, *off_scale * or_missing], or_missing=or_missing)
+            listed = [*levels, *off_scale * or_missing]
+            return Listing(column, listed, or_missing=or_missing and has_blanks)
         # A written comparison stays as it is.
         if len(levels) <= (_FEW_VALUES if held.missing is None else 0):
-            return Listing(held.column, levels, or_missing=or_missing)
+            return Listing(column, levels, or_missing=or_missing)
     return Span(held, or_missing, observed.whole, _only_value(held, observed))
-
-
-def _off_scale(column: Column) -> list[str]:
-    """Answers such as "Don't know" go with the missing values, but no reader calls them missing."""
-    return [t for t in column.off_scale if t.strip()] if isinstance(column, RankColumn) else []
 
 
 def _vouched_for(model: Model, column: Column) -> Observed:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import pandas_explain
 from pandas_explain.table.columns import RankColumn
 
 SCALES = [
@@ -104,3 +105,18 @@ def test_every_view_takes_a_scale_with_answers_off_it():
     again = frame.explain_cluster.from_rules({str(k): str(r) for k, r in tree.plain_rules.items()})
     assert (pd.crosstab(again.labels, tree.labels) > 0).sum().sum() == 3
     assert tree.profile().size and tree.why(frame.iloc[0])
+
+
+@pytest.mark.parametrize("has_blanks", [False, True])
+def test_a_plain_rule_speaks_of_missing_answers_only_if_some_are_blank(has_blanks, tmp_path):
+    rng = np.random.default_rng(0)
+    groups = [["Never", "Rarely"], ["Often", "Always"], ["Don't know"] * 4 + [None] * has_blanks]
+    group = rng.integers(3, size=300)
+    frame = pd.DataFrame({"visits": [rng.choice(groups[at]) for at in group]})
+    frame["spend"] = group * 10 + rng.normal(size=300)
+    tree = frame.explain_cluster.segment(3, rule_columns=["visits"], effort="fast")
+    tree.save(tmp_path / "tree.json")
+    for shown in (tree, pandas_explain.load(tmp_path / "tree.json")):
+        rule = str(shown.plain_rules[tree.labels[group == 2].iloc[0]])
+        assert "Don't know" in rule
+        assert ("missing" in rule) == has_blanks

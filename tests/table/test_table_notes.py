@@ -182,3 +182,11 @@ def test_the_filter_for_unanswered_questions_drops_answers_off_the_scale(rng):
     notes = df.explain_cluster.segment(4, effort="fast").notes
     [note] = [note for note in notes if "others only, use " in note]
     assert eval(note.partition("only, use ")[2].rstrip("."), {"df": df}).equals(df[120:])
+
+
+@pytest.mark.parametrize(
+    ("values", "is_noted"), [([" Male", "Female"], False), ([" Male", "Male", "Female"], True)]
+)
+def test_spellings_are_noted_only_where_a_value_has_two(rng, values, is_noted):
+    df = pd.DataFrame({"gender": rng.choice(values, ROWS), "age": rng.normal(40, 9, ROWS)})
+    assert any("differ only in case" in note for note in segment(df).notes) == is_noted

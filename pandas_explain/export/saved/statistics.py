@@ -59,6 +59,7 @@ def observed_json(observed: Observed, tree: RuleTree) -> Json:
         "codes": sorted(observed.codes),
         "extremes": observed.extremes and list(map(plain_json, observed.extremes)),
         "whole": observed.whole,
+        "only_off_scale": observed.only_off_scale,
     }
 
 
@@ -71,6 +72,7 @@ def observed_from(field: Field, column: Column, tree: RuleTree) -> Observed:
         frozenset(codes),
         None if ends is None else (ends[0], ends[1]),
         field["whole"].flag(),
+        field["only_off_scale"].flag(),
     )
 
 

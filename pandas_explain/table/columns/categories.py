@@ -19,6 +19,9 @@ from ..cells.spelling import spelling_of
 from ..cells.values import Number, Values, any_of
 from .base import Column, OrderedColumn
 
+# The position of an answer that is off a scale. Other missing values have −1.
+_OFF_SCALE = -2
+
 
 def positions_among(levels: Sequence[Level], values: Iterable[Level], absent: int) -> list[int]:
     """Each value's index among the levels. 1, 1.0 and "1" all find the level 1."""
@@ -169,6 +172,11 @@ class RankColumn(OrderedColumn, _WithVariants):
     #: Training values such as "Don't know" that have no place in the order, and count as missing.
     off_scale: tuple[str, ...] = ()
 
+    @property
+    def worded_off_scale(self) -> list[str]:
+        """Those that are not blank, and that no reader would call missing."""
+        return [text for text in self.off_scale if text.strip()]
+
     def text(self, threshold: Number) -> str:
         return level_text(self.value(threshold))
 
@@ -189,8 +197,16 @@ class RankColumn(OrderedColumn, _WithVariants):
         return low
 
     def _read(self, series: pd.Series, kind: Kind) -> Values | None:
-        codes = _read_codes(self.levels, series, kind, -1, -1, dict(self.variants))
-        return None if codes is None else Values(codes, any_of(codes < 0))
+        known = (*self.levels, *self.worded_off_scale)
+        codes = _read_codes(known, series, kind, -1, -1, dict(self.variants))
+        if codes is None:
+            return None
+        codes[codes >= len(self.levels)] = _OFF_SCALE
+        return Values(codes, any_of(codes < 0))
+
+    def is_off_scale(self, values: Values) -> Mask:
+        """Which of the missing values are answers such as "Don't know"."""
+        return np.asarray(values.data == _OFF_SCALE)
 
     def _all_missing(self, length: int) -> Values:
         return Values(np.zeros(length, np.int16), np.ones(length, bool))
