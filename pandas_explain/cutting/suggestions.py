@@ -64,14 +64,14 @@ def outcome_splits(
 ) -> list[Suggestion]:
     """The same, but with the columns and thresholds that part the values of `outcome` best."""
     others = tuple(other for other in model.space.cuttable.columns if other.name != outcome.name)
+    if not others:
+        return []
     rows = model.rows_with(rows, [*model.space.all_columns, outcome])
     drawn = _draw_from(model, rows, [leaf], None)
     known = ~drawn.block.is_missing(outcome)
     # A tree clustered on the outcome alone, whose rules use the other columns.
     space = Space((outcome.straight if isinstance(outcome, OrderedColumn) else outcome,), others)
     block, weights = drawn.block.take(known), drawn.weights[known]
-    if not others:
-        return []
     with serial_blas():
         splits = tightest_splits(space, OBJECTIVES["kmeans"], block, weights, most, column)
         return _valued(model, rows, leaf, drawn, splits) if splits else []

@@ -17,7 +17,7 @@ from ..core.moments import Moments
 from ..core.objectives import Objective
 from ..core.points import Points
 from ..table.block import Block
-from ..table.columns import GapColumn, OrderedColumn
+from ..table.columns import OrderedColumn
 from ..table.rows import Rows
 from ..table.space import Space
 from .observed import Observed
@@ -37,6 +37,11 @@ class Figure(NamedTuple):
     #: A centre differs from it where it is a median, on a bent scale, or counts missing values.
     #: None if the centre has the same, and in files of versions 1 and 2.
     means: Floats | None = None
+
+    @property
+    def mean_loss(self) -> float:
+        """0 if the rows have no weight."""
+        return self.cost / (self.weight or 1)
 
 
 class Match(NamedTuple):
@@ -257,7 +262,7 @@ def _totals(
     placed, reference_cost = placements[block.start]
     overlap = np.bincount(leaves * width + placed, minlength=n_leaves * width)
     moments = Moments.of(points, weights, leaves, n_leaves)
-    cut = dict.fromkeys(c.of if isinstance(c, GapColumn) else c for c in tree.columns)
+    cut = dict.fromkeys(column.underlying for column in tree.columns)
     return _Totals(
         moments,
         overlap.reshape(n_leaves, width),

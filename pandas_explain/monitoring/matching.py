@@ -62,9 +62,7 @@ def _centers_are_near(old: Model, new: Model) -> Mask:
     figures = [old.figures.clusters[label] for label in old.tree.clusters]
     centers = np.array([old.means(figure) for figure in figures])
     apart = cdist(centers, centers) + np.diag(np.full(len(centers), np.inf))
-    spreads = [
-        (figure.cost / (figure.weight or 1)) ** (1 / old.objective.degree) for figure in figures
-    ]
+    spreads = [figure.mean_loss ** (1 / old.objective.degree) for figure in figures]
     reach = np.maximum(apart.min(axis=1), 2 * np.array(spreads))[:, None]
     fresh = np.array([new.means(new.figures.clusters[label]) for label in new.tree.clusters])
     root, new_root = (model.means(model.figures.nodes[ROOT]) for model in (old, new))

@@ -131,7 +131,7 @@ def _loss_ratio(then: Model, sums: Floats, sizes: tuple[Ints, Ints]) -> tuple[fl
     after = loss / weight
     loss_ratio = float((after / before) ** (2 / then.objective.degree))
     # More rows in the looser clusters is a change of shares, and is judged there.
-    means = [figure.cost / (figure.weight or 1) for figure in then.figures.clusters.values()]
+    means = [figure.mean_loss for figure in then.figures.clusters.values()]
     expected = max(before, float(sums[0] @ means / weight))
     # Centres lie nearer to the rows that they were taken from than to any others.
     rows_then, rows_now, k = sizes[0].sum(), sizes[1].sum(), len(then.names)

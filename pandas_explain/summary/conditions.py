@@ -196,8 +196,7 @@ def plain_clause(model: Model, held: Condition, term: Term, positions: Sequence[
 
 
 def _clause(model: Model, held: Condition, term: Term, positions: Sequence[int]) -> Clause:
-    name, column = held.column.name, held.column
-    column = column.of if isinstance(column, GapColumn) else column
+    name, column = held.column.name, held.column.underlying
     observed = model.figures.observed.get(name) or _vouched_for(model, column)
     # Answers such as "Don't know" go with the missing values, but no reader calls them missing.
     off_scale = column.worded_off_scale if isinstance(column, RankColumn) else []

@@ -45,7 +45,7 @@ class Writer:
 
     def _listed(self, split: SetSplit) -> Any:
         column, left = split.column, split.sides[0]
-        values, stored = self._values(column.of if isinstance(column, GapColumn) else column)
+        values, stored = self._values(column.underlying)
         if isinstance(column, GapColumn):
             return values.is_null() if left.takes_missing else ~values.is_null()
         if kind_of_type(stored) == "number":

@@ -8,7 +8,6 @@ from ...messages import listed, one_of, warn
 from ...model.model import Model
 from ...model.rule import gathered
 from ...table.cells.dtypes import as_level
-from ...table.columns import GapColumn
 from . import spellings
 from .chains import batches, shallow
 from .conditions import ALWAYS, clauses
@@ -58,7 +57,7 @@ def _query(case: list[str], model: Model, naming: Names, table: object, alias: s
 
 def _expression(model: Model, naming: Names, names: bool) -> list[str]:
     dialect, values = naming.dialect, _identifiers(model, naming)
-    columns = (c.of if isinstance(c, GapColumn) else c for c in model.tree.columns)
+    columns = (column.underlying for column in model.tree.columns)
     readings = {
         c.name: steps for c in columns if (steps := spellings.steps(c, values[c.name], dialect))
     }

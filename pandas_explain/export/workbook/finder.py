@@ -10,7 +10,7 @@ from ...model.labelling import label_rows
 from ...model.splits import ThresholdSplit
 from ...model.wording import capitalised
 from ...summary import Summary
-from ...table.columns import Column, GapColumn
+from ...table.columns import Column
 from ...table.sources import source_of
 from .formulas import UNSEEN, WRONG, Question, Workings, cluster_number, question
 from .sheet import GREY, HEADER, TEXT, Formula, Sheet, Style, filled, lines_of
@@ -25,7 +25,7 @@ _UNSEEN_REMARK = "Not in the list, so it counts as a new value. Capitals matter.
 
 def write_finder(sheet: Sheet, summary: Summary) -> None:
     tree = summary.model.tree.essential
-    columns = {c.name: c.of if isinstance(c, GapColumn) else c for c in tree.columns}
+    columns = {column.name: column.underlying for column in tree.columns}
     # Below the form, with its result.
     workings = Workings(_FIRST_ANSWER + len(columns) + 6)
     questions = {

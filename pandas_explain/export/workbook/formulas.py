@@ -25,7 +25,7 @@ from ...table.columns import (
     RankColumn,
 )
 from ...table.columns.times import nanoseconds_of
-from .sheet import FIRST_DAY, Formula
+from .sheet import FIRST_DAY, Formula, date_format
 
 #: A reading is a number, a category's code, or one of these.
 MISSING, UNSEEN, WRONG = '"missing"', '"unseen"', '"wrong"'
@@ -78,7 +78,7 @@ def question(column: Column, answer: str, workings: Workings) -> Question:
         is_valid = f"AND({is_valid},{answer}<DATE(9999,12,31)+1)"
         has_clock = not (column.whole_days or column.period)
         wanted = "a date" + " and time" * has_clock + f" in {column.zone}" * bool(column.zone)
-        number_format = "yyyy-mm-dd" + " hh:mm:ss" * has_clock
+        number_format = date_format(has_clock)
     elif isinstance(column, DurationColumn):
         value = f"ROUND({answer}*86400,9)"
         wanted = "a number of days, or hours as in 1:30:00"

@@ -17,7 +17,7 @@ from ...summary.findings import headline, in_reading_order
 from ...summary.formats import count_text, mean_format, share_text
 from ...summary.stakes import stakes
 from ..tables import center_table
-from .sheet import FIGURE, GREY, TEXT, Sheet, Style, filled
+from .sheet import FIGURE, GREY, TEXT, Sheet, Style, date_format, filled
 
 Cell = tuple[object, Style]
 
@@ -139,7 +139,7 @@ def _cells(feature: Feature) -> list[Cell]:
 
 def _cell(value: object, text: str, affixes: tuple[str, str] | None) -> Cell:
     if isinstance(value, pd.Timestamp):
-        return value, FIGURE | {"num_format": "yyyy-mm-dd" + " hh:mm:ss" * (":" in text)}
+        return value, FIGURE | {"num_format": date_format(":" in text)}
     if isinstance(value, pd.Timedelta):
         # Excel counts time in days, and shows none below zero.
         if pd.Timedelta(0) <= value and not text.endswith("days"):

@@ -16,7 +16,7 @@ from ...summary import Summary
 from ...table.block import Block
 from ...table.cells.dtypes import kind_of, plain
 from ...table.sources import Partition, Source
-from .sheet import FIGURE, TEXT, Sheet, Style, filled
+from .sheet import FIGURE, TEXT, Sheet, Style, date_format, filled
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
 _NARROWEST, _WIDEST = 10, 60
@@ -83,7 +83,7 @@ def _style(series: pd.Series) -> Style:
     if kind == "date":
         moments = (cell for cell in series.dropna() if isinstance(cell, datetime.datetime))
         has_clock = any(moment.time() != datetime.time() for moment in moments)
-        return {"num_format": "yyyy-mm-dd" + " hh:mm:ss" * has_clock}
+        return {"num_format": date_format(has_clock)}
     if kind == "duration":
         return {"num_format": "[h]:mm:ss"}
     if series.dtype.kind == "f":

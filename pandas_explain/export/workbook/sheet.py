@@ -47,6 +47,10 @@ def filled(color: str) -> Style:
     return {"bold": True, "bg_color": color, "font_color": "#000000" if is_light else "#ffffff"}
 
 
+def date_format(has_clock: bool) -> str:
+    return "yyyy-mm-dd hh:mm:ss" if has_clock else "yyyy-mm-dd"
+
+
 class Sheet:
     def __init__(self, book: Any, name: str) -> None:
         self.book, self.name, self.page = book, name, book.add_worksheet(name)

@@ -39,6 +39,11 @@ class Column(ABC):
         """Unique within a tree, unlike `name`, which a `GapColumn` shares with its source."""
         return self.name
 
+    @property
+    def underlying(self) -> Column:
+        """The column that reads the frame's cells: this one, unless it is a `GapColumn`."""
+        return self
+
     def read(self, series: pd.Series) -> Values:
         """Read training rows or new ones, of any compatible dtype."""
         series = plain(series)

@@ -34,6 +34,10 @@ class GapColumn(CategoryColumn):
     def key(self) -> Hashable:
         return GapColumn, self.name
 
+    @property
+    def underlying(self) -> OrderedColumn:
+        return self.of
+
     def heights(self) -> Floats:
         return np.array([0, 0, self.weight * self.height])
 
